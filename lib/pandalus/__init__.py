@@ -1,0 +1,1 @@
+"""Reproducible stock-assessment reports for shrimp and sport fisheries."""

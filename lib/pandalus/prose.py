@@ -1,0 +1,79 @@
+"""Numbers and lists as words, so that next year's text is true too."""
+
+import math
+from collections.abc import Callable, Iterable
+from itertools import groupby
+
+import pandas as pd
+
+NO_DATA = "–"
+
+
+def decimals(magnitude: float, significant: int = 3) -> int:
+    """Decimal places that show a number of this size to so many significant figures."""
+    if not math.isfinite(magnitude) or magnitude == 0:
+        return 0
+    return significant - 1 - math.floor(math.log10(abs(magnitude)))
+
+
+def number(value: float, digits: int | None = None) -> str:
+    """With thousands separators, to ``digits`` decimals or else to three significant figures.
+
+    Negative ``digits`` round to tens, hundreds and so on.
+    """
+    if pd.isna(value) or math.isinf(value):
+        return NO_DATA
+    if digits is None:
+        digits = decimals(value)
+    return f"{round(float(value), digits):z,.{max(digits, 0)}f}".replace("-", "−")
+
+
+def percent(share: float, digits: int = 0) -> str:
+    """A proportion from 0 to 1 as a percentage."""
+    return NO_DATA if pd.isna(share) or math.isinf(share) else f"{number(100 * share, digits)}%"
+
+
+def interval(lower: float, upper: float, digits: int | None = None) -> str:
+    """Two limits to the same precision: "0.52 to 0.71"."""
+    if pd.isna(lower) or pd.isna(upper):
+        return "not available"
+    if digits is None:
+        digits = decimals(max(abs(lower), abs(upper)))
+    return f"{number(lower, digits)} to {number(upper, digits)}"
+
+
+def count(n: float, noun: str, plural: str | None = None) -> str:
+    """A number with its noun: "1 pot", "1,204 pots"."""
+    return f"{n:,.0f} {noun if round(n) == 1 else plural or noun + 's'}"
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    """Items in a sentence: "a, b and c", cut short after ``most``."""
+    words = [str(item) for item in items]
+    if len(words) > most + 1:
+        words = [*words[:most], f"{len(words) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def years(values: Iterable[int]) -> str:
+    """Years with their runs joined: "1992–1995 and 1997"."""
+    ordered = enumerate(sorted({int(value) for value in values}))
+    runs = [[year for _, year in run] for _, run in groupby(ordered, lambda pair: pair[1] - pair[0])]
+    return listing(str(run[0]) if len(run) == 1 else f"{run[0]}–{run[-1]}" for run in runs)
+
+
+def relative(value: float, reference: float) -> str:
+    """How a value stands to a reference that follows in the sentence: "12% above"."""
+    if abs(value - reference) <= 0.005 * abs(reference):
+        return "level with"
+    side = "above" if value > reference else "below"
+    return f"{percent(abs(value / reference - 1))} {side}" if reference else side
+
+
+def course(rows: pd.DataFrame, column: str = "estimate", show: Callable[[float], str] = number) -> str:
+    """A yearly series in one sentence, for a figure's alt text."""
+    values = rows.set_index("year")[column].dropna().sort_index()
+    if values.empty:
+        return "No data."
+    marks = {"lowest": values.idxmin(), "highest": values.idxmax(), "latest": values.index[-1]}
+    return ", ".join(f"{word} {show(values[year])} in {year:.0f}" for word, year in marks.items()).capitalize() + "."
