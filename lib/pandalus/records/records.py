@@ -1,0 +1,127 @@
+"""Records that remember where each row came from, what was left out and what is wrong."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from pandalus.errors import InputError
+from pandalus.records.labels import fold
+
+_ROWS_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class Origin:
+    """A file's name, its own header for each column, and anything assumed in reading it."""
+
+    name: str
+    headers: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Records:
+    """One input of a chapter. The index of ``frame`` is (position in ``origins``, row in that file)."""
+
+    frame: pd.DataFrame
+    origins: list[Origin]
+    rows_read: int = 0
+    simulated: bool = False
+    dropped: dict[str, pd.DataFrame] = field(default_factory=dict)
+    """The rows that were left out, by reason."""
+    faults: list[str] = field(default_factory=list)
+    whole: bool = True
+    """False where a file or a column could not be read, so that rules across columns cannot be tried."""
+
+    @property
+    def name(self) -> str:
+        """The file names, for a message or a report."""
+        return ", ".join(dict.fromkeys(origin.name for origin in self.origins))
+
+    @property
+    def left_out(self) -> str:
+        """How many rows were left out, and why."""
+        return "; ".join(f"{len(rows):,} {reason}" for reason, rows in self.dropped.items())
+
+    def table(self) -> pd.DataFrame:
+        """The rows as a plain data frame, for an estimator."""
+        return self.frame.reset_index(drop=True)
+
+    def leave_out(self, rows: pd.Series, reason: str) -> None:
+        """Drop the rows where ``rows`` is true, and count them for the report."""
+        if (chosen := self._mask(rows)).any():
+            self.dropped[reason] = pd.concat([self.dropped.get(reason), self.frame[chosen]])
+            self.frame = self.frame[~chosen]
+
+    def refuse(self, fault: str) -> None:
+        """Note a fault of the file as a whole."""
+        self.faults.append(fault)
+        self.whole = False
+
+    def reject(self, rows: pd.Series, column: str | None, message: str | pd.Series) -> None:
+        """Note a fault in each row where ``rows`` is true.
+
+        A text ``message`` may name the row's values, as ``{site}``; a series gives each row's own.
+        """
+        chosen = self.frame[self._mask(rows)]
+        for position, place in enumerate(chosen.index[:_ROWS_SHOWN]):
+            origin = self.origins[place[0]]
+            where = f"{origin.name}, row {place[1]}"
+            if column:
+                where += f', column "{origin.headers.get(column, column)}"'
+            if isinstance(message, str):
+                text = message.format_map({name: _plain(chosen[name].iloc[position]) for name in chosen})
+            else:
+                text = message[place]
+            self.faults.append(f"{where}: {text}{'' if text.endswith('?') else '.'}")
+        if len(chosen) > _ROWS_SHOWN:
+            self.faults[-1] += f" So too in {len(chosen) - _ROWS_SHOWN:,} more rows."
+
+    def among(self, rows: pd.DataFrame, keys: Sequence[str]) -> pd.Series:
+        """Whether each row's ``keys`` are those of one of ``rows``, whatever their case."""
+        mine, theirs = (pd.MultiIndex.from_arrays([_folded(one[key]) for key in keys]) for one in (self.frame, rows))
+        return pd.Series(mine.isin(theirs), self.frame.index)
+
+    def require_listed(self, listing: "Records", keys: Sequence[str]) -> None:
+        """Reject rows whose ``keys`` are not in ``listing``, and spell the others as it does."""
+        if not (self.whole and listing.whole) or listing.frame[list(keys)].isna().any(axis=None):
+            return  # there is an earlier fault to mend
+        for key in keys:
+            if self.frame[key].dtype == object:
+                spelling = {fold(label): label for label in listing.frame[key].dropna().unique()}
+                own = {label: spelling.get(fold(label), label) for label in self.frame[key].dropna().unique()}
+                self.frame[key] = self.frame[key].map(own).astype(object)
+        unlisted = ~self.among(listing.frame, keys) & self.frame[list(keys)].notna().all(axis=1)
+        what = ", ".join(f"{key} {{{key}}}" for key in keys)
+        name = listing.name.replace("{", "{{").replace("}", "}}")
+        self.reject(unlisted, keys[-1], f"{what} is not listed in {name}")
+
+    def summary(self) -> str:
+        """One line: rows used, their years, and what was left out."""
+        text = f"{self.name}: {len(self.frame):,} of {self.rows_read:,} rows used"
+        if "year" in self.frame and len(self.frame):
+            text += f", {self.frame['year'].min()}-{self.frame['year'].max()}"
+        parts = [text + " (simulated)" * self.simulated, *filter(None, [self.left_out])]
+        return " ".join(["; ".join(parts) + ".", *(note for origin in self.origins for note in origin.notes)])
+
+    def _mask(self, rows: pd.Series) -> pd.Series:
+        if not rows.index.equals(self.frame.index):
+            rows = rows.astype("boolean").reindex(self.frame.index)
+        return rows.astype("boolean").fillna(False).astype(bool)
+
+
+def raise_faults(*inputs: Records | None) -> None:
+    """Stop with the faults of all these inputs at once, if they have any."""
+    if faults := [fault for records in inputs if records for fault in records.faults]:
+        raise InputError(faults)
+
+
+def _plain(value: object) -> object:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _folded(values: pd.Series) -> pd.Series:
+    if pd.api.types.is_numeric_dtype(values):
+        return values.astype(float)
+    return values.map({label: fold(label) for label in values.dropna().unique()})
