@@ -1,0 +1,5 @@
+"""``python -m pandalus``."""
+
+from pandalus.cli import main
+
+raise SystemExit(main())

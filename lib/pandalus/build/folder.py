@@ -1,0 +1,112 @@
+"""The output folder: built beside the old one, and swapped in whole."""
+
+import ctypes
+import json
+import os
+import shutil
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from filelock import FileLock
+
+from pandalus.errors import InputError
+from pandalus.prose import listing
+
+MANIFEST = "manifest.json"
+_LITTER = (".DS_Store", "Thumbs.db", "desktop.ini", "~$", ".~lock.", ".ipynb_checkpoints")
+
+
+@contextmanager
+def staged(out: Path) -> Iterator[Path]:
+    """An empty folder that takes the place of ``out`` if the block ends without an error."""
+    _require_ours(out)
+    new, old = _beside(out, "new"), _beside(out, "old")
+    try:
+        out.parent.mkdir(parents=True, exist_ok=True)
+        lock = FileLock(_beside(out, "lock")).acquire()
+    except OSError as error:
+        raise InputError(f"{out}: cannot write there ({error.strerror}).") from None
+    with lock:
+        if old.exists() and not out.exists():  # a build was killed between the two renames of _swap
+            old.rename(out)
+        for leftover in (new, old):
+            shutil.rmtree(leftover, ignore_errors=True)
+        new.mkdir()
+        try:
+            yield new
+            _require_ours(out)
+            _swap(new, out, old)
+        finally:
+            for leftover in [new, old] if out.exists() else [new]:
+                shutil.rmtree(leftover, ignore_errors=True)
+
+
+def keep_failed(notebook: Path, out: Path) -> Path:
+    """Keep a failed notebook beside the output folder, until the next good build."""
+    _failed(out).mkdir(exist_ok=True)
+    return Path(shutil.copy(notebook, _failed(out)))
+
+
+def forget_failed(notebooks: list[str], out: Path) -> None:
+    """Remove the kept notebooks of chapters that have since run."""
+    for name in notebooks:
+        (_failed(out) / name).unlink(missing_ok=True)
+    with suppress(OSError):
+        _failed(out).rmdir()
+
+
+def files_in(folder: Path) -> list[str]:
+    """Every file under the folder, less what operating systems and editors leave about."""
+    paths = (path.relative_to(folder) for path in folder.rglob("*") if not path.is_dir())
+    return sorted(path.as_posix() for path in paths if not any(part.startswith(_LITTER) for part in path.parts))
+
+
+def _beside(out: Path, role: str) -> Path:
+    return out.with_name(f".{out.name}.pandalus-{role}")
+
+
+def _failed(out: Path) -> Path:
+    return out.with_name(f"{out.name}.pandalus-failed")
+
+
+def _require_ours(out: Path) -> None:
+    if not out.exists() or (out.is_dir() and not any(out.iterdir())):
+        return
+    try:
+        manifest = json.loads((out / MANIFEST).read_bytes())
+        made = {MANIFEST, *manifest["files"]} if manifest["generator"] == "pandalus" else None
+    except (OSError, ValueError, KeyError, TypeError):
+        made = None
+    if made is None:
+        raise InputError(f"{out} exists and is not a report that pandalus built. Choose another --out.")
+    if added := [name for name in files_in(out) if name not in made]:
+        raise InputError(
+            f"{out} holds files that pandalus did not make, and a build would remove them: "
+            f"{listing(added, 3)}. Move them, or choose another --out."
+        )
+
+
+def _swap(new: Path, out: Path, old: Path) -> None:
+    if out.exists() and _exchange(new, out):
+        return
+    if out.exists():
+        out.rename(old)
+    try:
+        new.rename(out)
+    except OSError:
+        if old.exists():
+            old.rename(out)
+        raise
+
+
+def _exchange(first: Path, second: Path) -> bool:
+    """Swap two folders in one step, where the system and the disk can."""
+    paths, exchange, from_here = (os.fsencode(first), os.fsencode(second)), 2, -100
+    with suppress(AttributeError, OSError):
+        if sys.platform == "linux":
+            return ctypes.CDLL(None).renameat2(from_here, paths[0], from_here, paths[1], exchange) == 0
+        if sys.platform == "darwin":
+            return ctypes.CDLL(None).renamex_np(*paths, exchange) == 0
+    return False

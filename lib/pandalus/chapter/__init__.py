@@ -1,0 +1,6 @@
+"""What a notebook puts in the report."""
+
+from pandalus.chapter.chapter import Chapter
+from pandalus.chapter.tables import Column
+
+__all__ = ["Chapter", "Column"]

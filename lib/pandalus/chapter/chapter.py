@@ -1,0 +1,169 @@
+"""The notebook's handle on its chapter of the report."""
+
+import io
+import os
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict
+from html import escape
+from pathlib import Path
+from textwrap import dedent
+from typing import Any
+
+import pandas as pd
+from IPython.display import display
+from matplotlib.figure import Figure
+
+from pandalus import prose
+from pandalus.chapter.tables import Column, page_table, write_csv
+from pandalus.checks import Check
+from pandalus.document.blocks import MEDIA_TYPE, SIMULATED_NOTICE
+from pandalus.document.html_table import html_table
+from pandalus.records import Records
+from pandalus.records.source import BUILD_FOLDER, SIMULATED_MARKER
+
+_STATUS_WORDS = {"pass": "Pass", "warn": "Warning", "fail": "Fail"}
+
+
+class Chapter:
+    """Shows text, figures and tables in the notebook and, during a build, puts them in the report.
+
+    Text and captions are plain, so a name from the records can never become markup. In them,
+    ``@fig:name``, ``@tbl:name`` and ``@eq:name`` become numbered references.
+
+    Parameters
+    ----------
+    name
+        The chapter's key in the report file.
+    inputs
+        The records that it rests on. If any are simulated, every page and figure says so.
+    """
+
+    def __init__(self, name: str, inputs: Mapping[str, Records] | None = None) -> None:
+        self.name = _file_name(name)
+        self._inputs = dict(inputs or {})
+        self._folder = Path(os.environ[BUILD_FOLDER]) if BUILD_FOLDER in os.environ else None
+        self._simulated = any(records.simulated for records in self._inputs.values())
+        years = [int(one.frame["year"].max()) for one in self._inputs.values() if "year" in one.frame]
+        _show("start", "", simulated=self._simulated, last_year=max(years, default=None))
+        if self._simulated:
+            _show("notice", f"<p><b>{SIMULATED_NOTICE}</b></p>", text=SIMULATED_NOTICE)
+            self._write(f"tables/{name}/{SIMULATED_MARKER}", SIMULATED_NOTICE + "\n")
+
+    def findings(self, sentences: Iterable[str]) -> None:
+        """The chapter's main results as a list. The first also goes on the report's first page."""
+        _show_list("findings", sentences)
+
+    def bullets(self, sentences: Iterable[str]) -> None:
+        """A list. Empty sentences are skipped."""
+        _show_list("bullets", sentences)
+
+    def text(self, *sentences: str) -> None:
+        """One paragraph. Empty sentences are skipped."""
+        if text := " ".join(sentence for sentence in sentences if sentence):
+            _show("text", f"<p>{escape(text)}</p>", text=text)
+
+    def markdown(self, source: str) -> None:
+        """What a Markdown cell could hold, for a section that only some inputs have.
+
+        This is for the author's own words; pass anything from the records to ``text``.
+        """
+        source = dedent(source).strip()
+        display({MEDIA_TYPE: {"kind": "markdown", "source": source}, "text/markdown": source}, raw=True)
+
+    def figure(self, figure: Figure, *, name: str, caption: str, alt: str | None = None) -> None:
+        """A numbered figure. ``alt`` is for a reader who cannot see it; by default, the figure's label."""
+        path = f"figures/{self.name}/{_file_name(name)}.svg"
+        if self._simulated and not figure.findobj(lambda part: part.get_gid() == "simulated"):
+            figure.text(1, 0, "Simulated data", ha="right", va="bottom", size=6.5, color="#8A4B00", gid="simulated")
+        drawing = io.StringIO()
+        figure.savefig(drawing, format="svg", dpi=200, metadata={"Date": None, "Creator": None})
+        self._write(path, drawing.getvalue())
+        alt = alt or str(figure.get_label()) or caption
+        block = {"kind": "figure", "name": name, "caption": caption, "alt": alt, "path": path}
+        display({MEDIA_TYPE: block, "image/svg+xml": drawing.getvalue()}, raw=True)
+        display({"text/html": f"<p><i>{escape(caption)}</i></p>"}, raw=True)
+
+    def table(
+        self,
+        frame: pd.DataFrame,
+        *,
+        name: str,
+        caption: str,
+        columns: Mapping[Any, Column | str] | None = None,
+        shown: pd.DataFrame | None = None,
+    ) -> None:
+        """A numbered table, saved whole as ``tables/<chapter>/<name>.csv``.
+
+        ``columns`` picks and heads the columns for the page. They come from ``shown`` where the
+        page needs other rows or words than the CSV file has.
+        """
+        self.save(frame, name=name)
+        shown = frame if shown is None else shown
+        page = page_table(shown, columns or {key: _heading(key) for key in shown})
+        preview = f"<p><i>{escape(caption)}</i></p>{html_table(**page)}"
+        _show("table", preview, name=name, caption=caption, path=f"tables/{self.name}/{name}.csv", **page)
+
+    def save(self, frame: pd.DataFrame, *, name: str) -> None:
+        """Write a result table without showing it."""
+        if self._folder:
+            write_csv(frame, self._folder / "tables" / self.name / f"{_file_name(name)}.csv")
+
+    def records_table(self) -> None:
+        """Account for every row of every input, as the table ``records``."""
+        rows = [
+            {
+                "input": key,
+                "file": records.name,
+                "rows_read": records.rows_read,
+                "rows_used": len(records.frame),
+                "left_out": records.left_out or "None",
+            }
+            for key, records in self._inputs.items()
+        ]
+        frame = pd.DataFrame(rows)
+        caption = "The records behind this chapter, and the rows that were left out."
+        self.table(frame, name="records", caption=caption, shown=frame.assign(input=frame["input"].map(_heading)))
+        for records in self._inputs.values():
+            self.text(*(f"{origin.name}: {note}" for origin in records.origins for note in origin.notes))
+
+    def checks(self, checks: Iterable[Check]) -> None:
+        """The table ``checks``. Those that did not pass also go on the report's first page."""
+        found = [asdict(check) for check in checks]
+        frame = pd.DataFrame(found, columns=["name", "status", "detail"]).rename(columns={"name": "check"})
+        tally = frame["status"].value_counts()
+        self.text(
+            f"Of {prose.count(len(frame), 'check')}, {tally.get('pass', 0) or 'none'} passed, "
+            f"{tally.get('warn', 0) or 'none'} gave a warning and {tally.get('fail', 0) or 'none'} failed "
+            "(@tbl:checks)."
+        )
+        words = frame.assign(check=frame["check"].map(_heading), status=frame["status"].map(_STATUS_WORDS))
+        self.table(frame, name="checks", caption="Checks on the records and the results.", shown=words)
+        _show("checks", "", checks=found)
+
+    def _write(self, path: str, text: str) -> None:
+        if self._folder:
+            (self._folder / path).parent.mkdir(parents=True, exist_ok=True)
+            (self._folder / path).write_text(text, encoding="utf-8")
+
+
+def _show(kind: str, preview: str, **fields: Any) -> None:
+    # JupyterLab would typeset whatever stands between two dollar signs of a name.
+    html = f'<div class="mathjax_ignore">{preview}</div>'
+    display({MEDIA_TYPE: {"kind": kind, **fields}, "text/html": html}, raw=True)
+
+
+def _show_list(kind: str, sentences: Iterable[str]) -> None:
+    if items := [sentence for sentence in sentences if sentence]:
+        _show(kind, f"<ul>{''.join(f'<li>{escape(item)}</li>' for item in items)}</ul>", items=items)
+
+
+def _heading(key: object) -> str:
+    words = str(key).replace("_", " ")
+    return words[:1].upper() + words[1:]
+
+
+def _file_name(name: str) -> str:
+    if not re.fullmatch(r"\w+", name, re.ASCII):
+        raise ValueError(f'"{name}" becomes a file name, so use only letters, digits and underscores.')
+    return name

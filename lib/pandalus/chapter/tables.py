@@ -1,0 +1,93 @@
+"""A result table as rounded text for the page, and at full precision for its CSV file."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pandalus import prose
+
+
+@dataclass(frozen=True)
+class Column:
+    """How one column is shown.
+
+    ``digits`` is the number of decimals, or if negative the power of ten to round to. Left out, it
+    suits the column's typical value. ``each`` rounds every cell to its own three significant figures,
+    for a column that mixes quantities. Neighbours with the same ``group`` share a heading above theirs.
+    """
+
+    heading: str
+    digits: int | None = None
+    group: str = ""
+    percent: bool = False
+    each: bool = False
+
+
+def page_table(frame: pd.DataFrame, columns: Mapping[Any, Column | str]) -> dict[str, Any]:
+    """Headings, alignment and the text of every cell."""
+    shown = {name: Column(spec) if isinstance(spec, str) else spec for name, spec in columns.items()}
+    cells = [_cells(frame[name].infer_objects(), column) for name, column in shown.items()]
+    return {
+        "headings": [column.heading for column in shown.values()],
+        "groups": [column.group for column in shown.values()],
+        "numeric": [_is_quantity(frame[name].infer_objects()) for name in shown],
+        "rows": [list(row) for row in zip(*cells, strict=True)],
+    }
+
+
+def _is_quantity(values: pd.Series) -> bool:
+    is_year = str(values.name) == "year" or str(values.name).endswith("_year")
+    return pd.api.types.is_numeric_dtype(values) and not pd.api.types.is_bool_dtype(values) and not is_year
+
+
+def _cells(values: pd.Series, column: Column) -> list[str]:
+    if not _is_quantity(values):
+        return [_word(value) for value in values]
+    numbers = values.astype(float)
+    if column.percent:
+        return [prose.percent(value, column.digits or 0) for value in numbers]
+    if column.each:
+        return _on_the_point([prose.number(value) for value in numbers])
+    digits = column.digits
+    if digits is None:
+        sizes = numbers[np.isfinite(numbers) & (numbers != 0)].abs()
+        digits = 0 if (sizes % 1 == 0).all() else prose.decimals(sizes.median())
+    return [prose.number(value, digits) for value in numbers]
+
+
+def _on_the_point(texts: list[str]) -> list[str]:
+    """Pad with spaces as wide as a digit or a point, so that right-aligned numbers line up."""
+    places = [len(text.partition(".")[2]) for text in texts]
+    most = max(places, default=0)
+    return [
+        text + "\u2008" * (most > 0 and own == 0) + "\u2007" * (most - own)
+        for text, own in zip(texts, places, strict=True)
+    ]
+
+
+def _word(value: object) -> str:
+    if pd.isna(value):
+        return prose.NO_DATA
+    if isinstance(value, bool | np.bool_):
+        return "Yes" if value else "No"
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def write_csv(frame: pd.DataFrame, path: Path) -> None:
+    """UTF-8 at full precision, with no data as an empty cell and no text that can run as a formula."""
+    safe = frame.replace([np.inf, -np.inf], np.nan).rename(columns=_inert)
+    for name in safe:
+        if not pd.api.types.is_numeric_dtype(safe[name]):
+            values = safe[name].astype(object)
+            if risky := {value: _inert(value) for value in values.dropna().unique() if _inert(value) != value}:
+                safe[name] = values.replace(risky)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    safe.to_csv(path, index=False, encoding="utf-8", lineterminator="\n")
+
+
+def _inert(value: object) -> object:
+    return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value

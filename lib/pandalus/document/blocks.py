@@ -1,0 +1,113 @@
+"""The parts of a report, in a form that every output format is written from."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+MEDIA_TYPE = "application/vnd.pandalus.block+json"
+"""Under this type a notebook's outputs carry what goes into the report."""
+
+SIMULATED_NOTICE = "Simulated data: these results show the method and describe no real stock."
+
+Node = dict[str, Any]
+"""An element of pandoc's JSON document tree."""
+
+
+@dataclass
+class Prose:
+    """A paragraph or a list."""
+
+    node: Node
+
+
+@dataclass
+class Heading:
+    level: int
+    text: str
+    anchor: str = ""
+    number: str = ""
+
+
+@dataclass
+class Notice:
+    """A sentence that must not be missed."""
+
+    text: str
+
+
+@dataclass
+class Code:
+    source: str
+
+
+@dataclass
+class Equation:
+    name: str
+    tex: str
+    anchor: str = ""
+    number: str = ""
+
+
+@dataclass
+class Figure:
+    name: str
+    caption: str
+    alt: str
+    path: str
+    anchor: str = ""
+    number: str = ""
+
+
+@dataclass
+class Table:
+    name: str
+    caption: str
+    path: str
+    headings: list[str]
+    groups: list[str]
+    numeric: list[bool]
+    rows: list[list[str]]
+    anchor: str = ""
+    number: str = ""
+
+
+Block = Prose | Heading | Notice | Code | Equation | Figure | Table
+
+
+@dataclass
+class Section:
+    """A chapter, or front or back matter."""
+
+    name: str
+    blocks: list[Block] = field(default_factory=list)
+    simulated: bool = False
+    last_year: int | None = None
+    findings: list[str] = field(default_factory=list)
+    checks: list[dict[str, str]] = field(default_factory=list)
+
+    @property
+    def heading(self) -> Heading:
+        """The section's title."""
+        return next(block for block in self.blocks if isinstance(block, Heading))
+
+
+@dataclass(frozen=True)
+class Front:
+    """What the report file says of the report as a whole."""
+
+    title: str
+    year: int | None = None
+    paper: str = "us-letter"
+
+
+@dataclass(frozen=True)
+class Document:
+    front: Front
+    summary: Section
+    sections: list[Section]
+
+    @property
+    def subtitle(self) -> str:
+        """The terminal year in words, if the records have years."""
+        years = [section.last_year for section in self.sections if section.last_year]
+        year = self.front.year or max(years, default=None)
+        return f"Records through {year}" if year else ""

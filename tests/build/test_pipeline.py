@@ -1,0 +1,117 @@
+"""The build's promises, tried on small notebooks of a project's own."""
+
+import json
+import subprocess
+import sys
+import time
+
+import nbformat
+import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+from pandalus.build import folder
+from pandalus.cli import main
+from pandalus.errors import InputError
+from support import build, need, pdf_pages, refusal, result, write_report
+
+START = "import pandas as pd\nfrom pandalus.chapter import Chapter\nchapter = Chapter('own')"
+
+
+def own_chapter(project, *cells, parameters="", given=None, **keys):
+    (project / "notebooks").mkdir(parents=True, exist_ok=True)
+    first = [new_markdown_cell("# Own"), new_code_cell(parameters, metadata={"tags": ["parameters"]})]
+    notebook = new_notebook(cells=[*first, *map(new_code_cell, [START, *cells])])
+    notebook.metadata.kernelspec = {"name": "somebody-elses", "display_name": "Other", "language": "python"}
+    nbformat.write(notebook, project / "notebooks" / "own.ipynb")
+    return write_report(project, {"own": given or {}}, **keys)
+
+
+def contents(out):
+    return {name: (out / name).read_bytes() for name in folder.files_in(out)}
+
+
+def test_a_failed_or_killed_build_leaves_the_last_good_report(tmp_path, capsys):
+    good = "import sys\nchapter.text(sys.executable)"
+    out = build(own_chapter(tmp_path, good), formats="html")
+    before = contents(out)
+    assert sys.executable in (out / "index.html").read_text()
+
+    report = own_chapter(tmp_path, "mean = 1 / 0")
+    assert main(["build", str(report), "--out", str(out)]) == 1
+    lines = capsys.readouterr().err.splitlines()
+    assert lines[:3] == [
+        "Chapter own failed in cell [3] of own.ipynb:",
+        "    mean = 1 / 0",
+        "ZeroDivisionError: division by zero",
+    ]
+    kept = tmp_path / "out.pandalus-failed" / "own.ipynb"
+    assert lines[3].endswith(str(kept))
+    assert "ZeroDivisionError" in kept.read_text()
+    assert contents(out) == before
+
+    own_chapter(tmp_path, "open('started', 'w').close()\nimport time\ntime.sleep(20)")
+    with subprocess.Popen([sys.executable, "-m", "pandalus", "build", report, "--out", out]) as process:
+        while not (tmp_path / "started").exists() and process.poll() is None:
+            time.sleep(0.05)
+        process.kill()
+    assert (tmp_path / "started").exists()
+    assert contents(out) == before
+
+    build(own_chapter(tmp_path, "chapter.text('Second edition')"), formats="html")
+    assert "Second edition" in (out / "index.html").read_text()
+    assert not [path for path in tmp_path.glob("*pandalus-*") if path.is_dir()]
+
+
+def test_a_folder_that_pandalus_did_not_make_is_never_replaced(tmp_path, capsys):
+    report = own_chapter(tmp_path)
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out" / "thesis.docx").write_text("years of work")
+    assert "is not a report that pandalus built" in refusal(report, capsys, "build")
+    (tmp_path / "out" / "manifest.json").write_text(json.dumps({"generator": "pandalus", "files": {}}))
+    assert "did not make, and a build would remove them: thesis.docx" in refusal(report, capsys, "build")
+    assert (tmp_path / "out" / "thesis.docx").read_text() == "years of work"
+
+
+def test_without_an_atomic_swap_a_half_swapped_report_is_put_back(tmp_path, monkeypatch):
+    monkeypatch.setattr(folder, "_exchange", lambda *_: False)
+    out = tmp_path / "out"
+    for edition in "12":
+        with folder.staged(out) as new:
+            (new / "manifest.json").write_text(json.dumps({"generator": "pandalus", "files": {}, "n": edition}))
+    out.rename(tmp_path / ".out.pandalus-old")
+    with pytest.raises(InputError), folder.staged(out):
+        raise InputError("stop")
+    assert json.loads((out / "manifest.json").read_text())["n"] == "2"
+
+
+def test_odd_text_stays_text_and_big_tables_fit(tmp_path):
+    odd = '=<b>#pagebreak() *x* $y$ [z](w) \\ "q" {{7*7}} @me'
+    project = tmp_path / "é {year} $HOME"
+    table = """
+long = pd.DataFrame({"site": [name, *range(119)], "heading_again": range(120)})
+chapter.table(long, name="long", caption=name)
+wide = pd.DataFrame({f"c{n}": [1_000_000 + n] for n in range(18)})
+chapter.table(wide, name="wide", caption="Wide, unlike @tbl:long.")
+"""
+    figure = """
+from pandalus import plots
+figure, (ax,) = plots.panels()
+ax.set_title(name + " $\\\\oops{$")
+chapter.figure(figure, name="empty", caption=name, alt="Nothing at all")
+chapter.findings([name])
+"""
+    report = own_chapter(project, table, figure, parameters="name = ''", given={"name": odd}, title=odd)
+    out = build(report, formats="html,pdf")
+
+    pages = pdf_pages(out)
+    assert " ".join(pages).count(odd) >= 4
+    assert sum("Heading again" in page for page in pages) >= 3
+    assert "Wide, unlike Table 1.1." in " ".join(pages)
+    assert all(f"1,000,{n:03}" in " ".join(pages).split() for n in range(18))
+    html = (out / "index.html").read_text()
+    assert "<b>#" not in html
+    assert "&lt;b&gt;#pagebreak() *x* $y$ [z](w)" in html
+    assert result(out, "own", "long")["site"][0] == "'" + odd
+    tags = subprocess.run([need("pdfinfo"), "-struct", out / "report.pdf"], capture_output=True, text=True).stdout
+    assert "Figure" in tags
+    assert "TH" in tags

@@ -1,0 +1,23 @@
+import os
+from pathlib import Path
+
+import pytest
+
+from support import ROOT
+
+
+@pytest.fixture(scope="session")
+def agency_data():
+    """The folder of real records, which belong to others and are not in this repository."""
+    folder = Path(os.environ.get("PANDALUS_AGENCY_DATA", ROOT.parent / "shared" / "data")).resolve()
+    if not folder.is_dir():
+        pytest.skip("no agency records: set PANDALUS_AGENCY_DATA to their folder")
+    return folder
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("PANDALUS_NO_SKIPS"):
+        report.outcome, report.longrepr = "failed", f"PANDALUS_NO_SKIPS is set. {report.longrepr[-1]}"
+    return report

@@ -1,0 +1,99 @@
+"""What the tests of several chapters share."""
+
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import nbformat
+import pandas as pd
+import pytest
+from ruamel.yaml import YAML
+
+from pandalus.cli import main
+
+ROOT = Path(__file__).parents[1]
+SIMULATED = ROOT / "data" / "simulated"
+PUBLISHED = ROOT / "data" / "published"
+
+
+def need(program):
+    return shutil.which(program) or pytest.skip(f"{program} is not installed")
+
+
+def read_yaml(path):
+    return YAML(typ="safe").load(path)
+
+
+def write_report(folder, chapters, **keys):
+    """A report file in ``folder``. A data frame among a chapter's keys is saved beside it as CSV."""
+
+    def plain(key, value):
+        if isinstance(value, pd.DataFrame):
+            value.to_csv(folder / f"{key}.csv", index=False)
+            return f"{key}.csv"
+        if isinstance(value, dict):
+            return {name: plain(name, inner) for name, inner in value.items()}
+        if isinstance(value, list):
+            return [plain(f"{key}_{n}", inner) for n, inner in enumerate(value)]
+        return str(value) if isinstance(value, Path) else value
+
+    yaml = YAML(typ="safe", pure=True)
+    yaml.sort_base_mapping_type_on_output = False
+    yaml.dump(plain("", {**keys, "chapters": chapters}), folder / "report.yml")
+    return folder / "report.yml"
+
+
+def worked_example(name, folder):
+    """The chapters of a report file in the docs, reading the agency's files in ``folder``."""
+
+    def placed(value):
+        if isinstance(value, dict):
+            return {key: placed(inner) for key, inner in value.items()}
+        if isinstance(value, list):
+            return [placed(inner) for inner in value]
+        is_file = isinstance(value, str) and value.endswith((".csv", ".geojson"))
+        return str(folder / value) if is_file else value
+
+    return placed(read_yaml(ROOT / "docs" / "examples" / name)["chapters"])
+
+
+def build(report, *options, formats="pdf"):
+    """Build into ``out`` beside the report file, and return that folder."""
+    out = report.parent / "out"
+    assert main(["build", str(report), "--out", str(out), "--format", formats, *options]) == 0
+    return out
+
+
+def refusal(report, capsys, command="check"):
+    """What the command says as it exits with status 2."""
+    out = ["--out", str(report.parent / "out")] if command == "build" else []
+    assert main([command, str(report), *out]) == 2
+    return capsys.readouterr().err
+
+
+def result(out, chapter, table):
+    return pd.read_csv(out / "tables" / chapter / f"{table}.csv")
+
+
+def statuses(checks):
+    """Each check's status by name, from a list of checks or from ``checks.csv``."""
+    if isinstance(checks, pd.DataFrame):
+        return dict(zip(checks["check"], checks["status"], strict=True))
+    return {check.name: check.status for check in checks}
+
+
+def pdf_pages(out):
+    """The text of each page, with its white space closed up."""
+    text = subprocess.run([need("pdftotext"), out / "report.pdf", "-"], capture_output=True, check=True).stdout
+    return [" ".join(page.split()) for page in text.decode().split("\f")[:-1]]
+
+
+def readable_text(out):
+    """The PDF's text, once it is seen to hold nothing that a reader should be spared."""
+    text = " ".join(pdf_pages(out))
+    assert not re.findall(r".{0,30}(?:\b(?:nan|NaN|inf|Traceback)\b|<NA>|@(?:fig|tbl|eq):|\{#eq).{0,30}", text)
+    for path in (out / "notebooks").glob("*.ipynb"):
+        outputs = [output for cell in nbformat.read(path, 4).cells for output in cell.get("outputs", [])]
+        assert not [output.text for output in outputs if output.get("name") == "stderr"]
+    return text
