@@ -1,0 +1,126 @@
+"""Weight and count per pot, for the survey, its areas, its sites and its index stations (eq. 2-15)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from pandalus.records import natural_sorted
+from pandalus.survey_indices.design import GROUPS, TOTAL_COLUMN
+from pandalus.survey_indices.groups import group_catches
+from pandalus.survey_indices.site_totals import site_totals
+
+_COLUMNS = ["year", "scope", "group", "measure", "pots", "pots_sampled", "estimate", "se"]
+_COLUMNS += ["se_published_method", "lower", "upper"]
+
+
+def catch_per_pot(pots: pd.DataFrame, sites: pd.DataFrame | None = None, *, sampling_unit: str = "pot") -> pd.DataFrame:
+    """Every index that the columns allow, as in ``indices.csv``.
+
+    Parameters
+    ----------
+    pots
+        One row for each valid pot. Those with ``in_index`` true make the scope ``index``.
+    sites
+        If it has ``area``, each area is a scope.
+    sampling_unit
+        ``"pot"`` takes a site's pots as independent; ``"station"`` allows for pots on one line being alike.
+
+    Returns
+    -------
+    ``se`` is the two-phase estimator's, stratified by site, and ``lower`` and ``upper`` are its 95%
+    limits on Satterthwaite's degrees of freedom. ``se_published_method`` follows eq. 4 and 11-15.
+    """
+    if sampling_unit not in ("pot", "station"):
+        raise ValueError('sampling_unit is "pot" or "station".')
+    names = natural_sorted(pots["site"].unique())
+    scopes = [(site, "survey") for site in names]
+    if sites is not None and "area" in sites:
+        for area in natural_sorted(sites["area"]):
+            scopes += [(site, f"area:{area}") for site in sites.loc[sites["area"] == area, "site"]]
+    scopes += [(site, f"site:{site}") for site in names]
+    parts = _estimates(pots, scopes, sampling_unit)
+    if "in_index" in pots and pots["in_index"].any():
+        parts += _estimates(pots[pots["in_index"]], [(site, "index") for site in names], sampling_unit)
+    orders = {
+        "scope": list(dict.fromkeys(["survey", "index", *(scope for _, scope in scopes)])),
+        "group": GROUPS,
+        "measure": list(TOTAL_COLUMN),
+    }
+    return pd.concat(parts)[_COLUMNS].sort_values(
+        [*orders, "year"],
+        key=lambda key: key.map(orders[key.name].index) if key.name in orders else key,
+        ignore_index=True,
+    )
+
+
+def _estimates(pots: pd.DataFrame, scopes: list[tuple[str, str]], sampling_unit: str) -> list[pd.DataFrame]:
+    members = pd.DataFrame(scopes, columns=["site", "scope"])
+    parts = []
+    for (group, measure), catch in group_catches(pots).items():
+        by_site = site_totals(pots, pots[TOTAL_COLUMN[measure]], catch, sampling_unit)
+        if group == "total":
+            by_site["pots_sampled"] = pots.groupby(["year", "site"])["sampled"].sum()
+        pooled = _pool(by_site.reset_index().merge(members, on="site"), is_total=group == "total")
+        parts.append(pooled.reset_index().assign(group=group, measure=measure))
+    return parts
+
+
+def _pool(sites: pd.DataFrame, *, is_total: bool) -> pd.DataFrame:
+    """Sum over the sites of each scope and divide by its pots (eq. 13-15)."""
+    keys = [sites["scope"], sites["year"]]
+    amounts = sites.drop(columns=["scope", "year", "site"]).astype(float)
+    sums = amounts.groupby(keys).sum().mask(amounts.isna().groupby(keys).any())
+    n = sums["pots"]
+    known = (sums["measured"] > 0) | (sums["catch"] == 0)
+    mean = (sums["total"] / n).where(known)
+    # The number of pots varies among stations too, so their mean is a ratio.
+    variance = sums["variance"] - 2 * mean * sums["size_covariance"] + mean**2 * sums["size_variance"]
+    se = np.sqrt(variance.clip(lower=0)) / n
+    if is_total:  # eq. 4, which takes no account of sites
+        site_mean = sites["catch"] / sites["pots"]
+        overall = mean.reindex(pd.MultiIndex.from_arrays(keys)).to_numpy()
+        squares = sites["x_variance"].fillna(0) * (sites["pots"] - 1) + sites["pots"] * (site_mean - overall) ** 2
+        published = squares.groupby(keys).sum() / (n * (n - 1)).where(n > 1)
+    else:
+        published = sums["published_variance"] / n**2
+    freedom = (sums["variance"] ** 2 / sums["variance_of_variance"]).fillna(1).clip(lower=1)
+    reach = stats.t.ppf(0.975, freedom) * se
+    return pd.DataFrame(
+        {
+            "pots": n.astype(int),
+            "pots_sampled": sums["pots_sampled"].where(known).astype("Int64"),
+            "estimate": mean,
+            "se": se,
+            "se_published_method": np.sqrt(published.where((published >= 0) & mean.notna())),
+            "lower": (mean - reach).clip(lower=0),
+            "upper": mean + reach,
+        }
+    )
+
+
+def series(indices: pd.DataFrame, scope: str, group: str, measure: str) -> pd.DataFrame:
+    """The yearly rows of one index."""
+    return indices[(indices["scope"] == scope) & (indices["group"] == group) & (indices["measure"] == measure)]
+
+
+def period_means(indices: pd.DataFrame, periods: Sequence[Sequence[int]] = ()) -> pd.DataFrame:
+    """The plain mean of each index over each period that has data, and over all years.
+
+    Its ``se`` is sampling error alone; it does not hold the differences between years.
+    """
+    first, last = int(indices["year"].min()), int(indices["year"].max())
+    clipped = [(max(start, first), min(end, last)) for start, end in periods]
+    spans = [span for span in dict.fromkeys(clipped) if span[0] <= span[1] and span != (first, last)]
+    parts = []
+    for start, end in [*spans, (first, last)]:
+        rows = indices[indices["year"].between(start, end)].dropna(subset="estimate")
+        means = rows.groupby(["scope", "group", "measure"], sort=False).agg(
+            years=("year", "size"),
+            estimate=("estimate", "mean"),
+            se=("se", lambda se: np.sqrt((se**2).sum(skipna=False)) / len(se)),
+        )
+        parts.append(means.reset_index().assign(first_year=start, last_year=end))
+    columns = ["first_year", "last_year", "scope", "group", "measure", "years", "estimate", "se"]
+    return pd.concat(parts, ignore_index=True)[columns]

@@ -1,0 +1,86 @@
+"""The example report, as a browser and a PDF reader see it."""
+
+import re
+import subprocess
+
+import pypdf
+import pytest
+from playwright.sync_api import sync_playwright
+
+from pandalus.build.notebooks import packaged_notebooks
+from pandalus.cli import main
+from support import ROOT, need, pdf_pages, readable_text
+
+
+@pytest.fixture(scope="module")
+def out(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("example") / "out"
+    assert main(["build", str(ROOT / "reports" / "example.yml"), "--out", str(folder)]) == 0
+    return folder
+
+
+def test_the_page_loads_nothing_and_renders_everything(out):
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=need("chromium")).new_page(offline=True)
+        requests, errors = [], []
+        page.on("request", lambda request: requests.append(request.url))
+        page.on("requestfailed", lambda request: errors.append(request.url))
+        page.on("console", lambda message: errors.append(message.text))
+        page.on("pageerror", errors.append)
+        page.goto((out / "index.html").as_uri())
+
+        def each(selector, expression):
+            return page.eval_on_selector_all(selector, f"all => all.map(e => {expression})")
+
+        assert not errors
+        assert [url for url in requests if not url.startswith("data:")] == [page.url]
+        assert page.evaluate("document.fonts.ready.then(fonts => [...fonts].map(f => f.status))") == ["loaded"]
+        heights = each(".equation", "e.querySelector('math').getBoundingClientRect().height")
+        assert len(heights) >= 5
+        assert min(heights) > 10
+        assert not re.findall(r"\$|\\[a-z]+|@(?:fig|tbl|eq):|\bnan\b", page.inner_text("main"))
+        assert all(each("img", "e.naturalWidth > 0 && e.alt.length > 30"))
+        assert all(each("a[href^='#']", "!!document.getElementById(e.hash.slice(1))"))
+        links = each("figure:has(table)", "e.querySelector('a.csv').getAttribute('href')")
+        assert len(links) >= 10
+        assert all((out / link).is_file() for link in links)
+        assert page.evaluate("document.documentElement.scrollWidth <= window.innerWidth")
+
+        assert not any(each("pre", "e.checkVisibility()"))
+        page.locator("summary").first.click()
+        assert "import" in page.locator("pre").first.inner_text()
+        assert page.locator("pre").first.is_visible()
+
+
+def test_the_pdf_reads_back(out):
+    pages, text = pdf_pages(out), readable_text(out)
+    assert "Example stock assessment" in pages[0]
+    assert all("Simulated data" in page for page in pages)
+    assert all(str(number) in page.split() for number, page in enumerate(pages, start=1))
+    for words in ["Contents", "1.1 Findings", "Figure 1.1. Weight per pot", "Table 1.1.", "(1.3)", "∑"]:
+        assert words in text
+    assert "chapter.figure" not in text
+    info = subprocess.run([need("pdfinfo"), out / "report.pdf"], capture_output=True, text=True).stdout
+    assert re.search(r"Tagged:\s+yes", info)
+
+
+def test_each_figure_in_the_pdf_has_alt_text(out):
+    def alt_texts(element):
+        element = element.get_object()
+        if isinstance(element, list):
+            return [text for child in element for text in alt_texts(child)]
+        if not isinstance(element, dict):
+            return []
+        own = [element.get("/Alt", "")] if element.get("/S") == "/Figure" else []
+        return own + (alt_texts(element["/K"]) if "/K" in element else [])
+
+    texts = alt_texts(pypdf.PdfReader(out / "report.pdf").root_object["/StructTreeRoot"])
+    assert len(texts) == len(list(out.glob("figures/*/*.svg")))
+    assert min(map(len, texts)) > 30
+
+
+def test_the_example_has_every_chapter_and_no_path_of_this_machine(out):
+    assert {path.parent.name for path in out.glob("tables/*/checks.csv")} == set(packaged_notebooks())
+    for path in [out / "index.html", out / "manifest.json", *out.glob("notebooks/*")]:
+        assert str(ROOT) not in path.read_text()
+        assert str(out.parent) not in path.read_text()
