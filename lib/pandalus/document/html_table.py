@@ -3,7 +3,6 @@
 from html import escape
 from itertools import groupby
 
-
 LONGEST_LABEL = 22
 """A row label or a word with more characters than this may be broken over lines."""
 
