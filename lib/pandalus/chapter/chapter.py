@@ -13,6 +13,7 @@ from typing import Any
 import pandas as pd
 from IPython.display import display
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from pandalus import prose
 from pandalus.chapter.tables import Column, page_table, write_csv
@@ -22,6 +23,7 @@ from pandalus.document.html_table import html_table
 from pandalus.records import Records
 from pandalus.records.source import BUILD_FOLDER, SIMULATED_MARKER
 
+_CAPITALS = {"msy", "tah", "cv", "se", "aic", "cl50", "cpue", "r0"}
 _STATUS_WORDS = {"pass": "Pass", "warn": "Warning", "fail": "Fail"}
 
 
@@ -75,6 +77,9 @@ class Chapter:
         """A numbered figure. ``alt`` is for a reader who cannot see it; by default, the figure's label."""
         path = f"figures/{self.name}/{_file_name(name)}.svg"
         if self._simulated and not figure.findobj(lambda part: part.get_gid() == "simulated"):
+            if isinstance(layout := figure.get_layout_engine(), ConstrainedLayoutEngine):
+                strip = 0.1 / figure.get_figheight()
+                layout.set(rect=(0, strip, 1, 1 - strip))
             figure.text(1, 0, "Simulated data", ha="right", va="bottom", size=6.5, color="#8A4B00", gid="simulated")
         drawing = io.StringIO()
         figure.savefig(drawing, format="svg", dpi=200, metadata={"Date": None, "Creator": None})
@@ -159,7 +164,7 @@ def _show_list(kind: str, sentences: Iterable[str]) -> None:
 
 
 def _heading(key: object) -> str:
-    words = str(key).replace("_", " ")
+    words = " ".join(word.upper() if word in _CAPITALS else word for word in str(key).split("_"))
     return words[:1].upper() + words[1:]
 
 

@@ -1,0 +1,110 @@
+"""Fit a model: by least squares with a residual bootstrap, or else as a state-space model."""
+
+import numpy as np
+import pandas as pd
+
+from pandalus.errors import InputError
+from pandalus.production_model.dynamics import reference_points
+from pandalus.production_model.history import History
+from pandalus.production_model.problem import Problem
+from pandalus.production_model.results import Fit, Run, biomass_years
+from pandalus.production_model.search import best_of, spread_starts
+
+_STARTS = 128
+
+
+def fit_model(
+    history: History,
+    run: Run,
+    rng: np.random.Generator,
+    *,
+    replicates: int = 1000,
+    block_length: int = 1,
+    level: float = 0.9,
+    draws: int = 1000,
+) -> Fit:
+    """Fit one run.
+
+    Parameters
+    ----------
+    replicates, block_length
+        Of the residual bootstrap. Blocks longer than one keep autocorrelation.
+    level
+        Of the intervals.
+    draws
+        From each of the state-space model's four chains.
+    """
+    if run.model == "state_space":
+        from pandalus.production_model.state_space import fit_state_space  # JAX is slow to import
+
+        return fit_state_space(history, run, rng, draws=draws, level=level)
+
+    problem = Problem(history, run)
+    search = problem.solve(spread_starts(problem, 1, _STARTS))
+    best = best_of(search)
+    x, objective = search.parameters[[best]], search.objective[best]
+    if not np.isfinite(objective):
+        raise InputError(
+            f"{run.title}: no stock with these fixed parameters and bounds could have given the catches. "
+            "Are K and B0 in the unit of the catch?"
+        )
+    estimates, biomass, expected = describe(problem, history, x, problem.observed)
+    residuals, n = (problem.observed - expected) * problem.weights, len(expected)
+    sigma = np.sqrt(objective / n)
+    estimates["negative_log_likelihood"] = n * (np.log(2 * np.pi) / 2 + np.log(sigma) + 0.5)
+    estimates["negative_log_likelihood"] -= np.log(problem.weights).sum()
+    fitted = history.index.assign(
+        fitted=np.exp(expected) if run.error == "lognormal" else expected, residual=residuals / max(sigma, 1e-9)
+    )
+
+    resampled = expected + resample_residuals(problem, residuals, replicates, block_length, rng) / problem.weights
+    refits = problem.solve(np.repeat(x, replicates, axis=0), resampled)
+    table, paths, _ = describe(problem, history, refits.parameters[refits.converged], resampled[:, refits.converged])
+    at_limit = np.minimum(x[0] - problem.lower, problem.upper - x[0]) < 1e-3
+    diagnostics = {
+        "converged": bool(search.converged[best]),
+        "starts": _STARTS,
+        "starts_agreeing": int((search.objective <= objective * (1 + 1e-4) + 1e-12).sum()),
+        "on_bound": [name for name, hit in zip(problem.limits, at_limit, strict=True) if hit],
+        "replicates": replicates,
+        "failed": int((~refits.converged).sum()),
+        "block_length": block_length,
+        "objective": objective,
+        "solution": x[0],
+    }
+    biomass_series = pd.Series(biomass[0], biomass_years(history))
+    return Fit(run, history, estimates.iloc[0], biomass_series, fitted, table, paths, level, diagnostics)
+
+
+def describe(
+    problem: Problem, history: History, x: np.ndarray, observed: np.ndarray
+) -> tuple[pd.DataFrame, np.ndarray, np.ndarray]:
+    """At each row of ``x``: the named parameters, the biomass by year, and the expected index."""
+    stocks, _ = problem.stocks(x, np.arange(len(x)), observed)
+    biomass = (stocks.path * stocks.capacity).T
+    table = reference_points(stocks.r, stocks.capacity, stocks.shape, biomass)
+    table[catchability_names(history)] = np.exp(stocks.log_q.T)
+    return table, biomass, stocks.expected
+
+
+def catchability_names(history: History) -> list[str]:
+    """``q``, or with several series ``q:name`` for each."""
+    return [f"q:{name}" for name in history.series] if len(history.series) > 1 else ["q"]
+
+
+def resample_residuals(
+    problem: Problem, residuals: np.ndarray, replicates: int, block_length: int, rng: np.random.Generator
+) -> np.ndarray:
+    """(n, replicates), drawn within each series in blocks that wrap around its end.
+
+    They are centred, and stretched to make up for the parameters that were fitted to them.
+    """
+    n = len(residuals)
+    drawn = np.empty((n, replicates))
+    for span in problem.spans:
+        own = residuals[span, 0] - residuals[span].mean()
+        # One block as long as the series would only turn it round.
+        block, offset = np.divmod(np.arange(len(own)), max(1, min(block_length, len(own) // 2)))
+        firsts = rng.integers(len(own), size=(block[-1] + 1, replicates))
+        drawn[span] = own[(firsts[block] + offset[:, None]) % len(own)]
+    return drawn * np.sqrt(n / max(n - problem.estimated, 1))

@@ -1,0 +1,78 @@
+"""The removals and indices that a model is fitted to."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pandalus import prose
+from pandalus.errors import InputError
+from pandalus.production_model.options import Splice
+from pandalus.records import find_label, natural_sorted
+
+
+@dataclass(frozen=True)
+class History:
+    """``removals`` has every year in turn. ``index`` has year, series, index and cv, by series and then year."""
+
+    removals: pd.Series
+    index: pd.DataFrame
+
+    @property
+    def series(self) -> list[str]:
+        return list(self.index["series"].unique())
+
+    @property
+    def positions(self) -> np.ndarray:
+        """Each observation's year, counted from the first year of removals."""
+        return (self.index["year"] - self.removals.index[0]).to_numpy()
+
+    def through(self, year: int) -> "History":
+        """As it stood in an earlier year."""
+        return History(self.removals.loc[:year], self.index[self.index["year"] <= year].reset_index(drop=True))
+
+    def fixed_catchability(self, q: float | Mapping[str, float] | None) -> np.ndarray:
+        """Each series' q as the report file fixes it, or NaN."""
+        if isinstance(q, Mapping):
+            named = {find_label(name, self.series, "fixed.q"): value for name, value in q.items()}
+            return np.array([named.get(name, np.nan) for name in self.series])
+        if q and len(self.series) > 1:
+            raise InputError("fixed.q: with several series, give it for each, as {series name: value}.")
+        return np.full(len(self.series), q or np.nan)
+
+
+def stock_history(catch: pd.DataFrame, index: pd.DataFrame) -> History:
+    """Sum the catch over fleets and order the indices. A missing CV is its series' median, or else that of all."""
+    index = index.assign(series=index.get("series", "Index"), cv=index.get("cv", np.nan))
+    cv = index["cv"].fillna(index.groupby("series")["cv"].transform("median"))
+    order = natural_sorted(index["series"])
+    index = index.assign(cv=cv.fillna(cv.median()) if cv.notna().any() else cv, order=index["series"].map(order.index))
+    index = index.sort_values(["order", "year"], ignore_index=True)
+    return History(catch.groupby("year")["catch"].sum().astype(float), index[["year", "series", "index", "cv"]])
+
+
+def splice_index(index: pd.DataFrame, splice: Any) -> pd.DataFrame:
+    """Scale one series to another by the ratio of their means, and let it fill the years that the other lacks.
+
+    ``splice`` has ``series`` with its ``years`` and ``onto`` with its ``onto_years``. None changes nothing.
+    """
+    if splice is None:
+        return index
+    rule = Splice.model_validate(splice)
+    if "series" not in index:
+        raise InputError('splice: the index needs a column "series".')
+    parts, means = [], []
+    for key, name, (first, last) in [("series", rule.series, rule.years), ("onto", rule.onto, rule.onto_years)]:
+        rows = index[index["series"] == find_label(name, index["series"], f"splice.{key}")]
+        if missing := set(range(first, last + 1)) - set(rows.loc[rows["index"] > 0, "year"]):
+            raise InputError(f"splice: {name} has no index above zero in {prose.years(missing)}.")
+        parts.append(rows)
+        means.append(rows.loc[rows["year"].between(first, last), "index"].mean())
+    moved, target = parts
+    if moved.index.equals(target.index):
+        raise InputError("splice: a series cannot be spliced onto itself.")
+    filler = moved[~moved["year"].isin(target["year"])]
+    filler = filler.assign(index=filler["index"] * means[1] / means[0], series=target["series"].iloc[0])
+    return pd.concat([index.drop(moved.index), filler], ignore_index=True)

@@ -1,0 +1,105 @@
+"""The chapter's report-file keys."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from pandalus.parameters import Keys, Name, Period, Positive, Replicates, Share, Year
+from pandalus.records import Input
+
+Model = Literal["schaefer", "fox", "pella_tomlinson", "state_space"]
+Error = Literal["normal", "lognormal"]
+Timing = Literal["mid_year", "start"]
+Shape = Annotated[float, Field(ge=-0.5, le=5)]
+
+
+def _rising(limits: tuple[float, float]) -> tuple[float, float]:
+    if limits[0] >= limits[1]:
+        raise ValueError("the lower limit must be below the upper")
+    return limits
+
+
+Limits = Annotated[tuple[Positive, Positive], AfterValidator(_rising)]
+
+
+class Fixed(Keys):
+    """Parameters that are held and not estimated. ``q`` may be given for each series."""
+
+    r: Positive | None = None
+    K: Positive | None = None
+    B0: Positive | None = None
+    B0_over_K: Positive | None = None
+    q: Positive | dict[Name, Positive] | None = None
+    shape: Shape | None = None
+
+    @model_validator(mode="after")
+    def _one_start(self) -> Self:
+        if self.B0 and self.B0_over_K:
+            raise ValueError("fix B0 or B0_over_K, not both")
+        return self
+
+
+class Bounds(Keys):
+    """From r = 2 on, Schaefer's stock oscillates by itself and can follow any noise."""
+
+    r: Limits = (0.01, 2.0)
+    B0_over_K: Limits = (0.02, 2.0)
+
+
+class Prior(Keys):
+    """A lognormal distribution."""
+
+    median: Positive
+    cv: Positive
+
+
+class Priors(Keys):
+    """The prior on K has by default a median of ten times the largest catch, and a CV of 2."""
+
+    r: Prior = Prior(median=0.4, cv=1)
+    K: Prior | None = None
+    B0_over_K: Prior = Prior(median=0.8, cv=0.5)
+    process_sd: Prior = Prior(median=0.08, cv=0.4)
+    observation_sd: Prior = Prior(median=0.15, cv=0.7)
+
+
+class Splice(Keys):
+    series: Name
+    years: Period
+    onto: Name
+    onto_years: Period
+
+
+class Alternative(Keys):
+    """A further run. What it does not set is as in the first model."""
+
+    model: Model | None = None
+    error: Error | None = None
+    index_timing: Timing | None = None
+    fixed: Fixed | None = None
+
+
+class Parameters(Keys):
+    catch: Input
+    index: Input
+    year: Year | None
+    seed: Annotated[int, Field(ge=0)]
+    catch_unit: Literal["lb", "kg", "t"]
+    splice: Splice | None
+    models: Annotated[list[Model], Field(min_length=1)]
+    error: Error
+    index_timing: Timing
+    fixed: Fixed
+    bounds: Bounds
+    alternatives: Annotated[dict[Name, Alternative], Field(max_length=20)]
+    replicates: Replicates
+    block_length: Annotated[int, Field(ge=1, le=50)]
+    level: Annotated[float, Field(ge=0.5, le=0.99)]
+    priors: Priors
+    draws: Annotated[int, Field(ge=50, le=20_000)]
+    tah_basis: Literal["lower_limit", "estimate"]
+    commercial_threshold_lb: Annotated[float, Field(ge=0)]
+    commercial_share: Share
+    area_share: Share
+    projection_harvests: Annotated[list[Annotated[float, Field(ge=0)]], Field(max_length=8)]
+    projection_years: Annotated[int, Field(ge=1, le=50)]

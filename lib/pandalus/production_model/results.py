@@ -1,0 +1,116 @@
+"""What is asked of a model, and what its fit gives."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pandalus.errors import InputError
+from pandalus.production_model.history import History
+from pandalus.production_model.options import Alternative, Bounds, Fixed, Priors
+
+_TITLES = {"schaefer": "Schaefer", "fox": "Fox", "pella_tomlinson": "Pella-Tomlinson", "state_space": "State-space"}
+
+
+@dataclass(frozen=True)
+class Run:
+    """One model with its settings. The defaults are the paper's."""
+
+    model: str = "schaefer"
+    error: str = "normal"
+    index_timing: str = "mid_year"
+    fixed: Fixed = field(default_factory=Fixed)
+    bounds: Bounds = field(default_factory=Bounds)
+    priors: Priors = field(default_factory=Priors)
+    label: str = ""
+
+    @property
+    def name(self) -> str:
+        """Its key in the result tables."""
+        return self.label or self.model
+
+    @property
+    def title(self) -> str:
+        """Its name on the page."""
+        return self.label.replace("_", " ") or _TITLES[self.model]
+
+    @property
+    def shape(self) -> float | None:
+        """The production curve's shape, or None if it is estimated."""
+        if self.model == "state_space" and self.fixed.shape is None:
+            return 1.0
+        return {"schaefer": 1.0, "fox": 0.0}.get(self.model, self.fixed.shape)
+
+
+def model_runs(
+    models: Sequence[str] = ("schaefer",),
+    *,
+    error: str = "normal",
+    index_timing: str = "mid_year",
+    fixed: Any = None,
+    bounds: Any = None,
+    priors: Any = None,
+    alternatives: Mapping[str, Any] | None = None,
+) -> list[Run]:
+    """The runs that a report file asks for. The first leads the advice."""
+    settings = (
+        Fixed.model_validate(fixed or {}),
+        Bounds.model_validate(bounds or {}),
+        Priors.model_validate(priors or {}),
+    )
+    runs = [Run(model, error, index_timing, *settings) for model in dict.fromkeys(models)]
+    for name, given in (alternatives or {}).items():
+        changes = {key: value for key, value in Alternative.model_validate(given) if value is not None}
+        runs.append(replace(runs[0], label=name, **changes))
+        if sum(name in (run.name, run.title) for run in runs) > 1:
+            raise InputError(f'alternatives: "{name}" is already the name of a model.')
+    return [replace(run, error="lognormal") if run.model == "state_space" else run for run in runs]
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A fitted model, with a draw for each bootstrap replicate that converged or each posterior sample.
+
+    ``biomass`` is at the start of each year, through the year after the last removals.
+    ``fitted`` adds ``fitted`` and ``residual`` (in standard deviations) to the history's index.
+    ``diagnostics`` holds what the checks need of the search or the sampler.
+    """
+
+    run: Run
+    history: History
+    estimates: pd.Series
+    biomass: pd.Series
+    fitted: pd.DataFrame
+    draws: pd.DataFrame
+    biomass_draws: np.ndarray
+    level: float
+    diagnostics: dict[str, Any]
+
+    def limits(self, draws: Any) -> tuple[Any, Any]:
+        """The central interval of each column of some draws; no data if there are none."""
+        values = np.asarray(draws, float)
+        if not len(values):
+            values = np.full((1, *values.shape[1:]), np.nan)
+        lower, upper = np.quantile(values, [(1 - self.level) / 2, (1 + self.level) / 2], axis=0)
+        return lower, upper
+
+    def parameters(self) -> pd.DataFrame:
+        """``estimate``, ``lower`` and ``upper`` by parameter."""
+        lower, upper = self.limits(self.draws.reindex(columns=self.estimates.index))
+        return pd.DataFrame({"estimate": self.estimates, "lower": lower, "upper": upper}).rename_axis("parameter")
+
+    def trajectory(self) -> pd.DataFrame:
+        """Biomass with its interval, and the stock and harvest rate against those that give MSY."""
+        lower, upper = self.limits(self.biomass_draws)
+        table = pd.DataFrame({"biomass": self.biomass, "lower": lower, "upper": upper})
+        table["removals"] = self.history.removals
+        table["b_over_b_msy"] = self.biomass / self.estimates["B_MSY"]
+        table["u_over_u_msy"] = table["removals"] / self.biomass / self.estimates["U_MSY"]
+        return table.rename_axis("year").reset_index()
+
+
+def biomass_years(history: History) -> pd.Index:
+    """The years whose starting biomass a model gives."""
+    return pd.RangeIndex(history.removals.index[0], history.removals.index[-1] + 2, name="year")

@@ -1,0 +1,85 @@
+"""Refit without the last years: do the estimates drift, and can the model foretell the next index?"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pandalus.production_model.dynamics import surplus
+from pandalus.production_model.fitting import catchability_names, describe
+from pandalus.production_model.problem import Problem
+from pandalus.production_model.results import Fit, biomass_years
+from pandalus.production_model.search import best_of, spread_starts
+
+_FEWEST_YEARS, _STARTS = 6, 32
+
+
+@dataclass(frozen=True)
+class Retrospective:
+    """``peels`` has a row for each earlier terminal year; ``paths`` their biomass; ``hindcasts`` their forecasts."""
+
+    peels: pd.DataFrame
+    paths: pd.DataFrame
+    hindcasts: pd.DataFrame
+
+    @property
+    def rho(self) -> float:
+        """Mohn's rho: the mean relative error of the peels' last biomass against the full fit's."""
+        return float(self.peels["biomass_error"].mean())
+
+    @property
+    def rho_msy(self) -> float:
+        """The same for MSY."""
+        return float(self.peels["msy_error"].mean())
+
+    @property
+    def mase(self) -> float:
+        """The forecasts' mean absolute error over that of repeating the last value. Below 1 is skill."""
+        errors = self.hindcasts[["forecast", "naive"]].sub(self.hindcasts["index"], axis=0).abs()
+        errors = errors.div(self.hindcasts["series_mean"], axis=0).astype(float).mean()
+        return float(errors["forecast"] / errors["naive"]) if errors["naive"] > 0 else np.nan
+
+
+def retrospective(fit: Fit, rng: np.random.Generator, peels: int = 5) -> Retrospective:
+    """Peel back one year of index at a time, as far as the series allows. A peel that fails has no data."""
+    index = fit.history.index
+    years = sorted(set(index["year"]))
+    rows, paths, hindcasts = [], [], []
+    for through in years[_FEWEST_YEARS - 1 : -1][::-1][:peels]:
+        estimates, biomass = _refit(fit, through, rng)
+        last = through + 1  # the biomass that an assessment then would have carried forward
+        rows.append((through, estimates["MSY"], biomass[last], fit.biomass[last]))
+        paths.append(biomass.loc[:last].rename("biomass").reset_index().assign(terminal_year=through))
+        for name, q in zip(fit.history.series, estimates.reindex(catchability_names(fit.history)), strict=True):
+            own = index[index["series"] == name].set_index("year")["index"]
+            if last in own and own.index[0] < last:
+                seen = biomass[last] if fit.run.index_timing == "start" else biomass.loc[last : last + 1].mean()
+                hindcasts.append((name, last, own[last], q * seen, own.loc[:through].iloc[-1], own.mean()))
+    table = pd.DataFrame(rows, columns=["terminal_year", "msy", "biomass", "biomass_full_fit"])
+    table["biomass_error"] = table["biomass"] / table["biomass_full_fit"] - 1
+    table["msy_error"] = table["msy"] / fit.estimates["MSY"] - 1
+    forecasts = pd.DataFrame(hindcasts, columns=["series", "year", "index", "forecast", "naive", "series_mean"])
+    return Retrospective(table, pd.concat(paths, ignore_index=True), forecasts.dropna())
+
+
+def _refit(fit: Fit, through: int, rng: np.random.Generator) -> tuple[pd.Series, pd.Series]:
+    """The estimates, and the biomass until a year past the peel's end."""
+    if fit.run.model == "state_space":
+        from pandalus.production_model.state_space import posterior_table
+
+        samples = fit.diagnostics["chain"](rng.integers(2**31), through)
+        biomass = pd.Series(np.median(samples["biomass"], axis=0), fit.biomass.index)
+        return posterior_table(samples, fit.history, fit.run).median(), biomass
+
+    history = fit.history.through(through)
+    problem = Problem(history, fit.run)
+    found = problem.solve(np.vstack([fit.diagnostics["solution"], spread_starts(problem, 1, _STARTS)]))
+    best = best_of(found)
+    table, paths, _ = describe(problem, history, found.parameters[[best]], problem.observed)
+    estimates, now = table.iloc[0], paths[0, -1]
+    if len(history.series) < len(fit.history.series):
+        estimates = estimates.rename({"q": f"q:{history.series[0]}"})
+    biomass = pd.Series(paths[0], biomass_years(history))
+    grown = now + surplus(now, estimates["r"], estimates["K"], estimates["shape"])
+    biomass[through + 2] = max(grown - fit.history.removals.get(through + 1, 0), 0)
+    return (estimates, biomass) if found.converged[best] else (estimates * np.nan, biomass * np.nan)

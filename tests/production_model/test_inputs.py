@@ -1,0 +1,70 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from pandalus import production_model as production
+from simulation.production import simulate_series
+from support import build, readable_text, refusal, result, write_report
+
+SERIES, _ = simulate_series(np.random.default_rng(1))
+CATCH, INDEX = SERIES[["year", "catch"]], SERIES[["year", "index"]]
+
+
+def changed(table, value):
+    table = table.astype({table.columns[1]: object})
+    table.loc[table["year"] == 2000, table.columns[1]] = value
+    return table
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"catch": CATCH[CATCH["year"] != 2000]}, "catch.csv: the catch in 2000 is missing. No data is not zero"),
+        ({"catch": changed(CATCH, None)}, 'row 13, column "catch": the catch of 2000 is missing'),
+        ({"catch": changed(CATCH, -5)}, '"-5" is negative'),
+        ({"catch": changed(CATCH, "CLOSED")}, '"CLOSED" is not a number'),
+        ({"catch": CATCH.assign(catch=0)}, "no year has a catch above zero"),
+        ({"catch": pd.concat([CATCH.assign(fleet="a"), CATCH.drop(11).assign(fleet="b")])}, "catch of b in 2000"),
+        ({"index": changed(INDEX, 0), "error": "lognormal"}, "an index of zero has no logarithm"),
+        ({"index": changed(INDEX, 0), "models": ["state_space"]}, "an index of zero has no logarithm"),
+        ({"index": INDEX.tail(5)}, "too few years"),
+        ({"fixed": {"k": 1}}, 'Did you mean "K"?'),
+        ({"fixed": {"q": {"trawl": 1}}}, 'fixed.q: "trawl" is not in the records'),
+        ({"models": ["shaefer"]}, "should be 'schaefer'"),
+    ],
+)
+def test_bad_input_is_named(tmp_path, capsys, keys, message):
+    report = write_report(tmp_path, {"production_model": {"catch": CATCH, "index": INDEX} | keys})
+    assert message in refusal(report, capsys)
+
+
+def test_closed_is_zero_where_the_mapping_says_so_and_fleets_are_summed(tmp_path):
+    changed(CATCH, "CLOSED").to_csv(tmp_path / "catch.csv", index=False)
+    INDEX.to_csv(tmp_path / "index.csv", index=False)
+    fleet = {"file": str(tmp_path / "catch.csv"), "codes": {"catch": {"closed": 0}}}
+    fleets = [fleet | {"constants": {"fleet": "a"}}, fleet | {"constants": {"fleet": "b"}, "units": {"catch": "kg"}}]
+    fishery = production.read_fishery(fleets, tmp_path / "index.csv")
+    removals = production.stock_history(fishery.catch, fishery.index).removals
+    assert removals[2000] == 0
+    assert removals[1989] == pytest.approx(CATCH["catch"][0] * 3.2046226)
+
+
+def test_a_spliced_series_is_scaled_by_the_ratio_of_means():
+    index = pd.DataFrame({"year": [1986, 1987, 1988, 1989, 1989, 1990], "index": [9, 5, 3, 7, 0.3, 0.5]})
+    index["series"] = ["fishery"] * 4 + ["survey"] * 2
+    rule = {"series": "Fishery", "years": [1987, 1988], "onto": "survey", "onto_years": [1989, 1990]}
+    joined = production.splice_index(index, rule).sort_values("year")
+    assert list(joined["index"]) == pytest.approx([0.9, 0.5, 0.3, 0.3, 0.5])
+    assert set(joined["series"]) == {"survey"}
+
+
+def test_a_failed_fit_builds_and_says_why_there_is_no_advice(tmp_path):
+    flat = INDEX.assign(index=np.random.default_rng(1).lognormal(0, 0.1, len(INDEX)))
+    out = build(write_report(tmp_path, {"production_model": {"catch": CATCH, "index": flat, "replicates": 50}}))
+    text = readable_text(out)
+    assert "No harvest limit can be advised" in text
+    assert "would help" in text
+    assert "Kobe" not in text
+    advice = result(out, "production_model", "advice")
+    assert list(advice.columns[:5]) == ["model", "tah", "commercial_ghl", "noncommercial_ghl", "commercial_open"]
+    assert advice.drop(columns="model").isna().all(axis=None)
