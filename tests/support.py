@@ -8,6 +8,7 @@ from pathlib import Path
 import nbformat
 import pandas as pd
 import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from ruamel.yaml import YAML
 
 from pandalus.cli import main
@@ -42,6 +43,16 @@ def write_report(folder, chapters, **keys):
     yaml.sort_base_mapping_type_on_output = False
     yaml.dump(plain("", {**keys, "chapters": chapters}), folder / "report.yml")
     return folder / "report.yml"
+
+
+def own_notebook(project, name, *cells, parameters=""):
+    """A project's own chapter, whose cells have ``pd`` and ``chapter`` at hand."""
+    (project / "notebooks").mkdir(parents=True, exist_ok=True)
+    start = f"import pandas as pd\nfrom pandalus.chapter import *\nchapter = Chapter('{name}')"
+    first = [new_markdown_cell(f"# {name.title()}"), new_code_cell(parameters, metadata={"tags": ["parameters"]})]
+    notebook = new_notebook(cells=[*first, *map(new_code_cell, [start, *cells])])
+    notebook.metadata.kernelspec = {"name": "somebody-elses", "display_name": "Other", "language": "python"}
+    nbformat.write(notebook, project / "notebooks" / f"{name}.ipynb")
 
 
 def worked_example(name, folder):

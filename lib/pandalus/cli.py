@@ -1,15 +1,17 @@
-"""The ``pandalus`` command. Exit status: 0 built, 2 bad input or usage, 1 anything else."""
+"""The ``pandalus`` command. Exit status: 0 done, 2 bad input or usage, 1 anything else."""
 
 import argparse
 import io
+import re
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 
+from pandalus import limits
 from pandalus.errors import BuildError, InputError, suggestion
 
-FORMATS = ("html", "pdf")
+FORMATS = ("html", "pdf", "docx")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -18,7 +20,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a Windows console may lack a letter of a name
     try:
-        return options.run(options)
+        options.run(options)
     except InputError as error:
         print(error, file=sys.stderr)
         return 2
@@ -28,23 +30,33 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("Stopped. The last good report is as it was.", file=sys.stderr)
         return 1
+    return 0
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser("pandalus", description="Reproducible stock-assessment reports.")
     parser.add_argument("--version", action="version", version=f"pandalus {version('pandalus')}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-
-    build = commands.add_parser("build", help="build a report")
-    build.set_defaults(run=_build)
+    init = commands.add_parser("init", help="write a working project to adapt")
     check = commands.add_parser("check", help="read and validate every input; fit nothing")
-    check.set_defaults(run=_check)
-    for command in (build, check):
+    build = commands.add_parser("build", help="build a report")
+    verify = commands.add_parser("verify", help="rebuild a built report, and name any table that differs")
+    for command, run in [(init, _init), (check, _check), (build, _build), (verify, _verify)]:
+        command.set_defaults(run=run)
+
+    init.add_argument("folder", type=Path, metavar="DIR")
+    verify.add_argument("folder", type=Path, metavar="DIR", help="a built report")
+    for command in (check, build):
         command.add_argument("file", type=Path, help="the report file")
-        command.add_argument("--year", type=int, help="the terminal year; later records are ignored")
         command.add_argument("--only", metavar="CHAPTER", help="one chapter, and those that it reads from")
+    check.add_argument("--year", type=int, help="the terminal year; later records are ignored")
     build.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder to write")
+    build.add_argument("--year", type=_years, help="the terminal year; or, as 2015-2023, a report for each")
     build.add_argument("--format", type=_formats, default=list(FORMATS), help=f"any of {','.join(FORMATS)}")
+    build.add_argument("--compare", type=Path, metavar="OLD_DIR", help="add what changed since this built report")
+    build.add_argument("--force", action="store_true", help="run every chapter, changed or not")
+    for command in (build, verify):
+        command.add_argument("--jobs", type=_jobs, metavar="N", help="chapters to run at once; by default one a core")
     return parser
 
 
@@ -56,6 +68,22 @@ def _formats(text: str) -> list[str]:
     return names
 
 
+def _years(text: str) -> int | range:
+    if not (found := re.fullmatch(r"(\d{4})(?:[-–](\d{4}))?", text.strip())):
+        raise argparse.ArgumentTypeError("give a year such as 2023, or a run of years such as 2015-2023")
+    if not found[2]:
+        return int(found[1])
+    if not 0 < len(years := range(int(found[1]), int(found[2]) + 1)) <= limits.YEARS_AT_ONCE:
+        raise argparse.ArgumentTypeError(f"give the earlier year first, and at most {limits.YEARS_AT_ONCE} years")
+    return years
+
+
+def _jobs(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError("give a whole number of 1 or more")
+    return int(text)
+
+
 def _say(line: str) -> None:
     print(line, flush=True)
 
@@ -63,17 +91,40 @@ def _say(line: str) -> None:
 # Each command imports what it needs, so that --help and a usage error answer at once.
 
 
-def _build(options: argparse.Namespace) -> int:
-    from pandalus.build.pipeline import build
-    from pandalus.build.report_file import load_report
+def _init(options: argparse.Namespace) -> None:
+    from pandalus.build.project import init_project
 
-    build(load_report(options.file, year=options.year, only=options.only), options.out, options.format, _say)
-    return 0
+    init_project(options.folder)
+    _say(f"Wrote a project in {options.folder}. From there: pandalus build report.yml --out report")
 
 
-def _check(options: argparse.Namespace) -> int:
+def _check(options: argparse.Namespace) -> None:
     from pandalus.build.check import check_inputs
+    from pandalus.build.front import read_front
     from pandalus.build.report_file import load_report
 
-    _say("\n".join(check_inputs(load_report(options.file, year=options.year, only=options.only))))
-    return 0
+    report = load_report(options.file, year=options.year, only=options.only)
+    read_front(report)
+    check_inputs(report, report.chapters, _say)
+
+
+def _build(options: argparse.Namespace) -> None:
+    from pandalus.build.pipeline import Options, build
+
+    several = isinstance(options.year, range)
+    year = None if several else options.year
+    asked = Options(options.format, year, options.only, options.compare, options.force, options.jobs)
+    if not several:
+        build(options.file, options.out, asked, _say)
+    elif options.compare:
+        raise InputError("--compare takes one year's report, not a run of years.")
+    else:
+        from pandalus.review.years import build_years
+
+        build_years(options.file, options.out, options.year, asked, _say)
+
+
+def _verify(options: argparse.Namespace) -> None:
+    from pandalus.review.verify import verify
+
+    verify(options.folder, _say, options.jobs)

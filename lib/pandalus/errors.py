@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from pathlib import Path
 
 SCREENFUL = 20
 
@@ -22,6 +23,14 @@ class InputError(ValueError):
 
 class BuildError(RuntimeError):
     """A notebook or a document could not be made from input that passed its checks."""
+
+
+class NotebookError(BuildError):
+    """A cell failed. ``notebook`` is the executed copy, as far as it ran."""
+
+    def __init__(self, message: str, notebook: Path) -> None:
+        super().__init__(message)
+        self.notebook = notebook
 
 
 def suggestion(word: object, choices: Iterable[object]) -> str:

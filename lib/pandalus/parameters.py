@@ -4,6 +4,8 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
+from pandalus import limits
+
 
 def _number_as_text(value: Any) -> Any:
     return str(value) if isinstance(value, int | float) and not isinstance(value, bool) else value
@@ -22,7 +24,7 @@ Year = Annotated[int, Field(ge=1800, le=2200)]
 Period = Annotated[tuple[Year, Year], AfterValidator(_in_order)]
 Positive = Annotated[float, Field(gt=0)]
 Share = Annotated[float, Field(ge=0, le=1)]
-Replicates = Annotated[int, Field(ge=20, le=100_000)]
+Replicates = Annotated[int, Field(ge=20, le=limits.REPLICATES)]
 
 
 class Keys(BaseModel):

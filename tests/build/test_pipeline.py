@@ -5,29 +5,23 @@ import subprocess
 import sys
 import time
 
-import nbformat
+import docx
 import pytest
-from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from pandalus.build import folder
+from pandalus.build.manifest import files_in
 from pandalus.cli import main
 from pandalus.errors import InputError
-from support import build, need, pdf_pages, refusal, result, write_report
-
-START = "import pandas as pd\nfrom pandalus.chapter import Chapter\nchapter = Chapter('own')"
+from support import build, need, own_notebook, pdf_pages, refusal, result, write_report
 
 
 def own_chapter(project, *cells, parameters="", given=None, **keys):
-    (project / "notebooks").mkdir(parents=True, exist_ok=True)
-    first = [new_markdown_cell("# Own"), new_code_cell(parameters, metadata={"tags": ["parameters"]})]
-    notebook = new_notebook(cells=[*first, *map(new_code_cell, [START, *cells])])
-    notebook.metadata.kernelspec = {"name": "somebody-elses", "display_name": "Other", "language": "python"}
-    nbformat.write(notebook, project / "notebooks" / "own.ipynb")
+    own_notebook(project, "own", *cells, parameters=parameters)
     return write_report(project, {"own": given or {}}, **keys)
 
 
 def contents(out):
-    return {name: (out / name).read_bytes() for name in folder.files_in(out)}
+    return {name: (out / name).read_bytes() for name in files_in(out)}
 
 
 def test_a_failed_or_killed_build_leaves_the_last_good_report(tmp_path, capsys):
@@ -76,10 +70,10 @@ def test_without_an_atomic_swap_a_half_swapped_report_is_put_back(tmp_path, monk
     monkeypatch.setattr(folder, "_exchange", lambda *_: False)
     out = tmp_path / "out"
     for edition in "12":
-        with folder.staged(out) as new:
+        with folder.staged(out, print) as new:
             (new / "manifest.json").write_text(json.dumps({"generator": "pandalus", "files": {}, "n": edition}))
     out.rename(tmp_path / ".out.pandalus-old")
-    with pytest.raises(InputError), folder.staged(out):
+    with pytest.raises(InputError), folder.staged(out, print):
         raise InputError("stop")
     assert json.loads((out / "manifest.json").read_text())["n"] == "2"
 
@@ -100,8 +94,8 @@ ax.set_title(name + " $\\\\oops{$")
 chapter.figure(figure, name="empty", caption=name, alt="Nothing at all")
 chapter.findings([name])
 """
-    report = own_chapter(project, table, figure, parameters="name = ''", given={"name": odd}, title=odd)
-    out = build(report, formats="html,pdf")
+    report = own_chapter(project, table, figure, parameters="name = ''", given={"name": odd}, title=odd, agency=odd)
+    out = build(report, formats="html,pdf,docx")
 
     pages = pdf_pages(out)
     assert " ".join(pages).count(odd) >= 4
@@ -112,6 +106,9 @@ chapter.findings([name])
     assert "<b>#" not in html
     assert "&lt;b&gt;#pagebreak() *x* $y$ [z](w)" in html
     assert result(out, "own", "long")["site"][0] == "'" + odd
+    word = docx.Document(out / "report.docx")
+    assert sum(odd in paragraph.text for paragraph in word.paragraphs) >= 5
+    assert word.tables[0].cell(1, 0).text == odd
     tags = subprocess.run([need("pdfinfo"), "-struct", out / "report.pdf"], capture_output=True, text=True).stdout
     assert "Figure" in tags
     assert "TH" in tags

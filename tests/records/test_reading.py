@@ -169,3 +169,13 @@ def test_a_fault_in_many_rows_does_not_hide_the_others(read):
     assert "495 more rows" in str(error.value)
     assert 'row 502, column "sampled"' in str(error.value)
     assert str(InputError(["fault"] * 100)).splitlines()[-1] == "... and 80 more."
+
+
+@pytest.mark.parametrize(
+    ("limit", "value", "message"),
+    [("FILE_BYTES", 50, "50 bytes"), ("ROWS", 2, "2 rows"), ("COLUMNS", 3, "3 columns"), ("CELLS", 12, "12 cells")],
+)
+def test_a_file_past_a_limit_is_refused(read, monkeypatch, limit, value, message):
+    monkeypatch.setattr(f"pandalus.limits.{limit}", value)
+    with pytest.raises(InputError, match=f"over the limit of {message}"):
+        read(CLEAN)

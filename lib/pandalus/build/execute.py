@@ -1,10 +1,11 @@
 """Run one chapter's notebook through papermill."""
 
+import logging
 import os
 import sys
 import tempfile
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import nbformat
 import papermill
@@ -14,8 +15,13 @@ from nbclient.exceptions import DeadKernelError
 from papermill.exceptions import PapermillExecutionError
 
 from pandalus.build.report_file import ChapterPlan
-from pandalus.errors import BuildError, InputError
+from pandalus.errors import BuildError, InputError, NotebookError
 from pandalus.records.source import BUILD_FOLDER
+
+# Sums then come out the same on any number of cores, and the cores go to chapters instead.
+_ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+# Its log repeats, with tracebacks, what the errors below say in a few lines.
+logging.getLogger("papermill").setLevel(logging.CRITICAL)
 
 
 def executed_path(plan: ChapterPlan, folder: Path) -> Path:
@@ -23,7 +29,27 @@ def executed_path(plan: ChapterPlan, folder: Path) -> Path:
     return folder / "notebooks" / plan.notebook.name
 
 
-def run_chapter(plan: ChapterPlan, project: Path, folder: Path, *, progress: bool = False) -> None:
+class Kernels:
+    """The kernels of one build. Leaving the block stops any that still run, so that a failure is told at once."""
+
+    def __init__(self) -> None:
+        self.managers: list[AsyncKernelManager] = []
+        self.stopped = False
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.stop()
+
+    def stop(self) -> None:
+        self.stopped = True
+        for manager in self.managers:
+            if process := getattr(manager.provisioner, "process", None):
+                process.kill()
+
+
+def run_chapter(plan: ChapterPlan, project: Path, folder: Path, kernels: Kernels) -> None:
     """Run the notebook in the ``project`` folder, writing its tables, figures and itself into ``folder``."""
     output = executed_path(plan, folder)
     output.parent.mkdir(exist_ok=True)
@@ -35,14 +61,14 @@ def run_chapter(plan: ChapterPlan, project: Path, folder: Path, *, progress: boo
                 parameters=plan.given,
                 kernel_name="python3",
                 language="python",
-                kernel_manager_class=_own_kernel(project, folder, Path(sockets)),
+                kernel_manager_class=_own_kernel(project, folder, Path(sockets), kernels),
                 request_save_on_cell_execute=False,
-                progress_bar=progress and {"desc": f"  {plan.name}", "leave": False},
+                progress_bar=False,
             )
         except PapermillExecutionError as error:
             if error.ename == InputError.__name__:
                 raise InputError(f"{plan.name}: {line}" for line in error.evalue.splitlines()) from None
-            raise BuildError(_failed_cell(plan, error)) from None
+            raise NotebookError(_failed_cell(plan, error), output) from None
         except DeadKernelError:
             raise BuildError(f"{plan.name}: Python stopped without a word. Did it run out of memory?") from None
     notebook = nbformat.read(output, as_version=4)
@@ -55,7 +81,7 @@ def _literal(path: Path) -> str:
     return str(path).replace("{", "{{").replace("}", "}}")
 
 
-def _own_kernel(project: Path, folder: Path, sockets: Path) -> type[AsyncKernelManager]:
+def _own_kernel(project: Path, folder: Path, sockets: Path, kernels: Kernels) -> type[AsyncKernelManager]:
     """A kernel on this very interpreter, whatever kernels the user has registered with Jupyter."""
     command = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
     spec = KernelSpec(argv=[*command, "--InteractiveShellApp.ignore_cwd=True"], language="python")
@@ -69,8 +95,11 @@ def _own_kernel(project: Path, folder: Path, sockets: Path) -> type[AsyncKernelM
             # Local sockets open no port, but Windows lacks them and their paths must be short.
             if os.name == "posix" and len(str(sockets)) < 90:
                 self.transport, self.ip = "ipc", str(sockets / "kernel")
-            options |= {"cwd": str(project), "env": os.environ | {BUILD_FOLDER: str(folder)}}
+            options |= {"cwd": str(project), "env": os.environ | _ONE_THREAD | {BUILD_FOLDER: str(folder)}}
             await super().start_kernel(**options)
+            kernels.managers.append(self)
+            if kernels.stopped:
+                kernels.stop()
 
     return OwnKernel
 

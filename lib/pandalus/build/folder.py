@@ -1,37 +1,48 @@
 """The output folder: built beside the old one, and swapped in whole."""
 
 import ctypes
-import json
 import os
+import secrets
 import shutil
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from filelock import FileLock
+from filelock import FileLock, Timeout
 
+from pandalus.build.manifest import MANIFEST, files_in, find_manifest
 from pandalus.errors import InputError
-from pandalus.prose import listing
-
-MANIFEST = "manifest.json"
-_LITTER = (".DS_Store", "Thumbs.db", "desktop.ini", "~$", ".~lock.", ".ipynb_checkpoints")
 
 
 @contextmanager
-def staged(out: Path) -> Iterator[Path]:
-    """An empty folder that takes the place of ``out`` if the block ends without an error."""
-    _require_ours(out)
-    new, old = _beside(out, "new"), _beside(out, "old")
+def locked(out: Path, say: Callable[[str], None]) -> Iterator[None]:
+    """One build at a time into a folder. The lock ends with its process, however that ends."""
+    lock = FileLock(_beside(out, "lock"))
     try:
         out.parent.mkdir(parents=True, exist_ok=True)
-        lock = FileLock(_beside(out, "lock")).acquire()
+        lock.acquire(blocking=False)
+    except Timeout:
+        say(f"Waiting for another build into {out}")
+        lock.acquire()
     except OSError as error:
         raise InputError(f"{out}: cannot write there ({error.strerror}).") from None
-    with lock:
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+@contextmanager
+def staged(out: Path, say: Callable[[str], None]) -> Iterator[Path]:
+    """An empty folder that takes the place of ``out`` if the block ends without an error."""
+    # A name of its own, since the kernel of a killed build may go on writing for a moment.
+    new, old = _beside(out, f"new-{secrets.token_hex(4)}"), _beside(out, "old")
+    with locked(out, say):
         if old.exists() and not out.exists():  # a build was killed between the two renames of _swap
             old.rename(out)
-        for leftover in (new, old):
+        _require_ours(out)
+        for leftover in [old, *(one for one in out.parent.iterdir() if one.name.startswith(_beside(out, "new-").name))]:
             shutil.rmtree(leftover, ignore_errors=True)
         new.mkdir()
         try:
@@ -57,12 +68,6 @@ def forget_failed(notebooks: list[str], out: Path) -> None:
         _failed(out).rmdir()
 
 
-def files_in(folder: Path) -> list[str]:
-    """Every file under the folder, less what operating systems and editors leave about."""
-    paths = (path.relative_to(folder) for path in folder.rglob("*") if not path.is_dir())
-    return sorted(path.as_posix() for path in paths if not any(part.startswith(_LITTER) for part in path.parts))
-
-
 def _beside(out: Path, role: str) -> Path:
     return out.with_name(f".{out.name}.pandalus-{role}")
 
@@ -74,17 +79,15 @@ def _failed(out: Path) -> Path:
 def _require_ours(out: Path) -> None:
     if not out.exists() or (out.is_dir() and not any(out.iterdir())):
         return
-    try:
-        manifest = json.loads((out / MANIFEST).read_bytes())
-        made = {MANIFEST, *manifest["files"]} if manifest["generator"] == "pandalus" else None
-    except (OSError, ValueError, KeyError, TypeError):
-        made = None
-    if made is None:
+    manifest = find_manifest(out)
+    if "years" in manifest:
+        raise InputError(f"{out} holds the reports of several years. Choose another --out.")
+    if not manifest:
         raise InputError(f"{out} exists and is not a report that pandalus built. Choose another --out.")
-    if added := [name for name in files_in(out) if name not in made]:
+    if added := [name for name in files_in(out) if name != MANIFEST and name not in manifest["files"]]:
         raise InputError(
             f"{out} holds files that pandalus did not make, and a build would remove them: "
-            f"{listing(added, 3)}. Move them, or choose another --out."
+            f"{', '.join(added[:3])}{', ...' * (len(added) > 3)}. Move them, or choose another --out."
         )
 
 

@@ -1,48 +1,82 @@
 """The build, from top to bottom: check, run the notebooks, write the documents, swap them in."""
 
-import sys
-import time
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
-from pandalus.build.check import check_inputs
-from pandalus.build.execute import executed_path, run_chapter
+from pandalus.build.fingerprint import digest, named_files, notebook_hash, software
 from pandalus.build.folder import forget_failed, keep_failed, staged
-from pandalus.build.manifest import write_manifest
-from pandalus.build.report_file import Report, in_order
-from pandalus.document.assemble import assemble
-from pandalus.document.blocks import Front
-from pandalus.document.html import write_html
-from pandalus.document.pdf import write_pdf
-from pandalus.errors import BuildError
-
-WRITERS = {"html": write_html, "pdf": write_pdf}
+from pandalus.build.manifest import Manifest, altered, find_manifest, read_manifest, write_manifest
+from pandalus.build.notebooks import find_notebooks
+from pandalus.build.yaml_file import read_yaml
+from pandalus.errors import BuildError, NotebookError
 
 
-def build(report: Report, out: Path, formats: Sequence[str], say: Callable[[str], None]) -> None:
-    """Build the report into ``out``, telling ``say`` how it goes."""
+@dataclass(frozen=True)
+class Options:
+    """The command line's options. ``earlier`` names other builds whose unchanged chapters may be reused."""
+
+    formats: Sequence[str] = ("html", "pdf", "docx")
+    year: int | None = None
+    only: str | None = None
+    compare: Path | None = None
+    force: bool = False
+    jobs: int | None = None
+    earlier: Sequence[Path] = ()
+
+
+def build(path: Path, out: Path, options: Options, say: Callable[[str], None]) -> None:
+    """Build the report file at ``path`` into ``out``, telling ``say`` how it goes."""
     out = out.resolve()
-    say("Checking the records")
-    for line in check_inputs(report):
-        say(f"  {line}")
-    with staged(out) as folder:
-        for position, name in enumerate(in_order(report, list(report.chapters)), start=1):
-            plan, started = report.chapters[name], time.monotonic()
-            say(f"Running {name} ({position} of {len(report.chapters)})")
-            try:
-                run_chapter(plan, report.folder, folder, progress=sys.stderr.isatty())
-            except BuildError as error:
-                if not executed_path(plan, folder).exists():
-                    raise
-                kept = keep_failed(executed_path(plan, folder), out)
-                raise BuildError(f"{error}\nThe notebook, as far as it ran, is {kept}") from None
-            say(f"  done in {time.monotonic() - started:.0f} s")
-        front = Front(report.settings.title, report.settings.year, report.settings.paper)
-        notebooks = {name: executed_path(plan, folder) for name, plan in report.chapters.items()}
-        document = assemble(front, notebooks, lambda warning: say(f"Warning: {warning}"))
-        for name in formats:
-            say(f"Writing {name.upper()}")
-            WRITERS[name](document, folder)
-        write_manifest(report, folder)
+    stamp, last = _stamp(path, options), find_manifest(out)
+    if not options.force and last.get("fingerprint") == stamp and not altered(out, last):
+        say(f"Nothing has changed: {out} is up to date.")
+        return
+
+    # These take seconds to import, which an unchanged report should not wait for.
+    from pandalus.build.chapters import make_chapters
+    from pandalus.build.execute import executed_path
+    from pandalus.build.front import keep_front, read_front
+    from pandalus.build.kept_inputs import write_resolved
+    from pandalus.build.report_file import load_report
+    from pandalus.document.assemble import assemble, write_documents
+    from pandalus.document.notebook import read_section
+    from pandalus.review.section import what_changed
+
+    report = load_report(path, year=options.year, only=options.only)
+    front, settings = read_front(report), report.settings
+    with staged(out, say) as folder:
+        try:
+            earlier = [] if options.force else [out, *options.earlier]
+            chapters = make_chapters(report, folder, say, earlier=earlier, jobs=options.jobs)
+        except NotebookError as error:
+            kept = keep_failed(error.notebook, out)
+            raise BuildError(f"{error}\nThe notebook, as far as it ran, is {kept}") from None
+        write_resolved(report, chapters, keep_front(front, folder, for_rebuilding=settings.keep_inputs), folder)
+        manifest: Manifest = {
+            "title": settings.title,
+            "year": settings.year,
+            "seed": settings.seed,
+            "fingerprint": stamp,
+        }
+        manifest |= {"packages": software(), "chapters": chapters}
+        sections = [read_section(name, executed_path(plan, folder)) for name, plan in report.chapters.items()]
+        if options.compare:
+            say(f"Comparing with {options.compare}")
+            write_manifest(folder, manifest)
+            sections.insert(0, what_changed(options.compare, folder, sections, say))
+        document = assemble(front, sections, lambda warning: say(f"Warning: {warning}"))
+        say(f"Writing {', '.join(options.formats)}")
+        write_documents(document, folder, options.formats)
+        write_manifest(folder, manifest)
     forget_failed([plan.notebook.name for plan in report.chapters.values()], out)
     say(f"Built {out}")
+
+
+def _stamp(path: Path, options: Options) -> str:
+    """A hash of all that the build depends on."""
+    content = read_yaml(path)
+    notebooks = {name: notebook_hash(notebook) for name, notebook in find_notebooks(path.parent).items()}
+    compared = read_manifest(options.compare)["files"] if options.compare else None
+    asked = sorted(options.formats), options.year, options.only, compared
+    return digest(content, named_files(content, path.parent), notebooks, software(), asked)

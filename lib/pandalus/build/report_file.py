@@ -1,17 +1,18 @@
 """Read a report file into a checked plan of what to build."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field
-from ruamel.yaml import YAML, YAMLError
+from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError
 
 from pandalus.build import keys
 from pandalus.build.notebooks import chapter_inputs, find_notebooks, notebook_defaults, packaged_notebooks
+from pandalus.build.yaml_file import read_yaml
 from pandalus.errors import InputError, suggestion
 from pandalus.parameters import Keys, Name, Year
-from pandalus.records.source import Source
+from pandalus.records.source import Input, Source, as_list
 
 
 class Settings(Keys):
@@ -21,6 +22,13 @@ class Settings(Keys):
     year: Year | None = None
     seed: Annotated[int, Field(ge=0)] = 1
     paper: Literal["us-letter", "a4"] = "us-letter"
+    authors: Annotated[list[Name], BeforeValidator(as_list)] = []
+    agency: Name = ""
+    logo: str | None = None
+    introduction: str = ""
+    discussion: str = ""
+    word_template: str | None = None
+    keep_inputs: bool = True
     chapters: Annotated[dict[str, dict[str, Any] | None], Field(min_length=1)]
 
 
@@ -34,6 +42,8 @@ class ChapterPlan:
     parameters: Keys | None
     """Every parameter, defaults included. None for a project's own chapter, which has no schema."""
     sources: dict[str, list[Source]]
+    resolved: dict[str, Any]
+    """``given``, with the notebook's defaults for the rest."""
 
     @property
     def needs(self) -> list[str]:
@@ -55,7 +65,7 @@ class Report:
 
 def load_report(path: Path, *, year: int | None = None, only: str | None = None) -> Report:
     """The report, cut down to chapter ``only`` and those that it reads from. Lists every fault at once."""
-    content = _read_yaml(path)
+    content = read_yaml(path)
     if year is not None:
         content["year"] = year
     settings, faults = keys.validate(Settings, content, "")
@@ -66,7 +76,7 @@ def load_report(path: Path, *, year: int | None = None, only: str | None = None)
         if name not in notebooks:
             faults.append(f'unknown chapter "{name}".{suggestion(name, notebooks)}')
         elif isinstance(given, dict | None):
-            plans[name], found = _plan(name, notebooks[name], given or {}, settings)
+            plans[name], found = _plan(name, notebooks[name], given or {}, settings, path.parent)
             faults += found
             faults += [
                 f'{name} reads from "{need}", which is not a chapter of this report.{suggestion(need, listed)}'
@@ -93,22 +103,9 @@ def in_order(report: Report, names: list[str], waiting: tuple[str, ...] = ()) ->
     return list(dict.fromkeys(order))
 
 
-def _read_yaml(path: Path) -> dict[str, Any]:
-    try:
-        # YAML 1.2, in which a code such as NO or ON stays text and a repeated key is an error.
-        content = YAML(typ="safe", pure=True).load(path.read_bytes())
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}.") from None
-    except YAMLError as error:
-        mark = getattr(error, "problem_mark", None)
-        problem = getattr(error, "problem", None) or "the text is not UTF-8; save it as that"
-        raise InputError(f"{path.name}{f', line {mark.line + 1}' if mark else ''}: {problem}.") from None
-    if not isinstance(content, dict):
-        raise InputError(f'{path.name}: a report file is a mapping of keys, with at least "chapters".')
-    return content
-
-
-def _plan(name: str, notebook: Path, given: dict[str, Any], settings: Settings | None) -> tuple[ChapterPlan, list[str]]:
+def _plan(
+    name: str, notebook: Path, given: dict[str, Any], settings: Settings | None, folder: Path
+) -> tuple[ChapterPlan, list[str]]:
     defaults = notebook_defaults(notebook)
     faults = [keys.unknown(key, name, defaults) for key in given if key not in defaults]
     given = {key: value for key, value in given.items() if key in defaults}
@@ -119,18 +116,31 @@ def _plan(name: str, notebook: Path, given: dict[str, Any], settings: Settings |
         given["year"] = min(own, settings.year) if isinstance(own, int) else own
     module = chapter_inputs(name)
     if module is None:
-        return ChapterPlan(name, notebook, given, None, {}), faults
+        return ChapterPlan(
+            name, notebook, given, None, _own_sources(defaults | given, folder), defaults | given
+        ), faults
 
     model = module.Parameters
     inputs = keys.input_keys(model)
     # A project's copy of a notebook may be older than a parameter; the packaged one has its default.
-    defaults = notebook_defaults(packaged_notebooks()[name]) | defaults
+    known = notebook_defaults(packaged_notebooks()[name]) | defaults
     # A notebook's default inputs are the example's. None of them may slip into a report.
-    values = {key: value for key, value in defaults.items() if key not in inputs} | given
+    values = {key: value for key, value in known.items() if key not in inputs} | given
     parameters, found = keys.validate(model, {k: v for k, v in values.items() if k in model.model_fields}, name)
     if parameters is None:
-        return ChapterPlan(name, notebook, given, None, {}), faults + found
+        return ChapterPlan(name, notebook, given, None, {}, {}), faults + found
     checked = parameters.model_dump(mode="json", by_alias=True, exclude_unset=True, include=set(given))
-    given = dict.fromkeys(key for key in inputs if key in notebook_defaults(notebook)) | given | checked
+    given = dict.fromkeys(key for key in inputs if key in defaults) | given | checked
     sources = {key: value for key in inputs if (value := getattr(parameters, key))}
-    return ChapterPlan(name, notebook, given, parameters, sources), faults
+    return ChapterPlan(name, notebook, given, parameters, sources, defaults | given), faults
+
+
+def _own_sources(values: dict[str, Any], folder: Path) -> dict[str, list[Source]]:
+    """A project's own chapter has no schema, so its inputs are the values that name a file or a chapter's table."""
+    found = {}
+    for key, value in values.items():
+        with suppress(ValidationError, OSError, RuntimeError):
+            sources = TypeAdapter(Input).validate_python(value)
+            if all(one.chapter or (folder / one.path()).is_file() for one in sources):
+                found[key] = sources
+    return found

@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from pandalus import prose
+from pandalus.chapter.key_figures import KeyFigure
 from pandalus.chapter.tables import Column, page_table, write_csv
 from pandalus.checks import Check
 from pandalus.document.blocks import MEDIA_TYPE, SIMULATED_NOTICE
@@ -39,31 +40,46 @@ class Chapter:
         The chapter's key in the report file.
     inputs
         The records that it rests on. If any are simulated, every page and figure says so.
+    simulated
+        Say so whatever the inputs.
+    folder, parts
+        For a section that is made outside a notebook: where to write, and a list that gathers what is shown.
     """
 
-    def __init__(self, name: str, inputs: Mapping[str, Records] | None = None) -> None:
+    def __init__(
+        self,
+        name: str,
+        inputs: Mapping[str, Records] | None = None,
+        *,
+        simulated: bool = False,
+        folder: Path | None = None,
+        parts: list[dict[str, Any]] | None = None,
+    ) -> None:
         self.name = _file_name(name)
         self._inputs = dict(inputs or {})
-        self._folder = Path(os.environ[BUILD_FOLDER]) if BUILD_FOLDER in os.environ else None
-        self._simulated = any(records.simulated for records in self._inputs.values())
-        years = [int(one.frame["year"].max()) for one in self._inputs.values() if "year" in one.frame]
-        _show("start", "", simulated=self._simulated, last_year=max(years, default=None))
+        self._folder = folder or (Path(os.environ[BUILD_FOLDER]) if BUILD_FOLDER in os.environ else None)
+        self._parts = parts
+        self._simulated = bool(simulated) or any(records.simulated for records in self._inputs.values())
+        years = [
+            int(one.frame["year"].max()) for one in self._inputs.values() if "year" in one.frame and len(one.frame)
+        ]
+        self._show("start", "", simulated=self._simulated, last_year=max(years, default=None))
         if self._simulated:
-            _show("notice", f"<p><b>{SIMULATED_NOTICE}</b></p>", text=SIMULATED_NOTICE)
+            self._show("notice", f"<p><b>{SIMULATED_NOTICE}</b></p>", text=SIMULATED_NOTICE)
             self._write(f"tables/{name}/{SIMULATED_MARKER}", SIMULATED_NOTICE + "\n")
 
     def findings(self, sentences: Iterable[str]) -> None:
         """The chapter's main results as a list. The first also goes on the report's first page."""
-        _show_list("findings", sentences)
+        self._show_list("findings", sentences)
 
     def bullets(self, sentences: Iterable[str]) -> None:
         """A list. Empty sentences are skipped."""
-        _show_list("bullets", sentences)
+        self._show_list("bullets", sentences)
 
     def text(self, *sentences: str) -> None:
         """One paragraph. Empty sentences are skipped."""
         if text := " ".join(sentence for sentence in sentences if sentence):
-            _show("text", f"<p>{escape(text)}</p>", text=text)
+            self._show("text", f"<p>{escape(text)}</p>", text=text)
 
     def markdown(self, source: str) -> None:
         """What a Markdown cell could hold, for a section that only some inputs have.
@@ -71,7 +87,7 @@ class Chapter:
         This is for the author's own words; pass anything from the records to ``text``.
         """
         source = dedent(source).strip()
-        display({MEDIA_TYPE: {"kind": "markdown", "source": source}, "text/markdown": source}, raw=True)
+        self._emit({"kind": "markdown", "source": source}, {"text/markdown": source})
 
     def figure(self, figure: Figure, *, name: str, caption: str, alt: str | None = None) -> None:
         """A numbered figure. ``alt`` is for a reader who cannot see it; by default, the figure's label."""
@@ -86,8 +102,8 @@ class Chapter:
         self._write(path, drawing.getvalue())
         alt = alt or str(figure.get_label()) or caption
         block = {"kind": "figure", "name": name, "caption": caption, "alt": alt, "path": path}
-        display({MEDIA_TYPE: block, "image/svg+xml": drawing.getvalue()}, raw=True)
-        display({"text/html": f"<p><i>{escape(caption)}</i></p>"}, raw=True)
+        self._emit(block, {"image/svg+xml": drawing.getvalue()})
+        self._show("preview", f"<p><i>{escape(caption)}</i></p>")
 
     def table(
         self,
@@ -107,12 +123,18 @@ class Chapter:
         shown = frame if shown is None else shown
         page = page_table(shown, columns or {key: _heading(key) for key in shown})
         preview = f"<p><i>{escape(caption)}</i></p>{html_table(**page)}"
-        _show("table", preview, name=name, caption=caption, path=f"tables/{self.name}/{name}.csv", **page)
+        self._show("table", preview, name=name, caption=caption, path=f"tables/{self.name}/{name}.csv", **page)
 
     def save(self, frame: pd.DataFrame, *, name: str) -> None:
         """Write a result table without showing it."""
         if self._folder:
             write_csv(frame, self._folder / "tables" / self.name / f"{_file_name(name)}.csv")
+
+    def key_figures(self, figures: Iterable[KeyFigure]) -> None:
+        """Write the table ``key_figures``, which is set against other years' reports."""
+        table = pd.DataFrame(map(asdict, figures), columns=list(KeyFigure.__dataclass_fields__))
+        self.save(table.astype({"year": "Int64"}), name="key_figures")
+        self._show("key_figures", "", gives_advice=bool(table["advice"].any()))
 
     def records_table(self) -> None:
         """Account for every row of every input, as the table ``records``."""
@@ -144,23 +166,26 @@ class Chapter:
         )
         words = frame.assign(check=frame["check"].map(_heading), status=frame["status"].map(_STATUS_WORDS))
         self.table(frame, name="checks", caption="Checks on the records and the results.", shown=words)
-        _show("checks", "", checks=found)
+        self._show("checks", "", checks=[check for check in found if check["status"] != "pass"])
+
+    def _show_list(self, kind: str, sentences: Iterable[str]) -> None:
+        if items := [sentence for sentence in sentences if sentence]:
+            self._show(kind, f"<ul>{''.join(f'<li>{escape(item)}</li>' for item in items)}</ul>", items=items)
+
+    def _show(self, kind: str, preview: str, **fields: Any) -> None:
+        # JupyterLab would typeset whatever stands between two dollar signs of a name.
+        self._emit({"kind": kind, **fields}, {"text/html": f'<div class="mathjax_ignore">{preview}</div>'})
+
+    def _emit(self, part: dict[str, Any], preview: dict[str, str]) -> None:
+        if self._parts is None:
+            display({MEDIA_TYPE: part, **preview}, raw=True)
+        else:
+            self._parts.append(part)
 
     def _write(self, path: str, text: str) -> None:
         if self._folder:
             (self._folder / path).parent.mkdir(parents=True, exist_ok=True)
             (self._folder / path).write_text(text, encoding="utf-8")
-
-
-def _show(kind: str, preview: str, **fields: Any) -> None:
-    # JupyterLab would typeset whatever stands between two dollar signs of a name.
-    html = f'<div class="mathjax_ignore">{preview}</div>'
-    display({MEDIA_TYPE: {"kind": kind, **fields}, "text/html": html}, raw=True)
-
-
-def _show_list(kind: str, sentences: Iterable[str]) -> None:
-    if items := [sentence for sentence in sentences if sentence]:
-        _show(kind, f"<ul>{''.join(f'<li>{escape(item)}</li>' for item in items)}</ul>", items=items)
 
 
 def _heading(key: object) -> str:

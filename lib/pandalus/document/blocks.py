@@ -1,7 +1,11 @@
 """The parts of a report, in a form that every output format is written from."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
+
+from pandalus.prose import listing
 
 MEDIA_TYPE = "application/vnd.pandalus.block+json"
 """Under this type a notebook's outputs carry what goes into the report."""
@@ -82,7 +86,9 @@ class Section:
     simulated: bool = False
     last_year: int | None = None
     findings: list[str] = field(default_factory=list)
+    gives_advice: bool = False
     checks: list[dict[str, str]] = field(default_factory=list)
+    """Those that did not pass."""
 
     @property
     def heading(self) -> Heading:
@@ -97,6 +103,21 @@ class Front:
     title: str
     year: int | None = None
     paper: str = "us-letter"
+    authors: Sequence[str] = ()
+    agency: str = ""
+    introduction: str = ""
+    discussion: str = ""
+    logo: Path | None = None
+    word_template: Path | None = None
+
+    @property
+    def credits(self) -> list[str]:
+        """The lines under the title."""
+        return [line for line in (listing(self.authors, most=100), self.agency) if line]
+
+    def logo_in(self, folder: Path) -> Path:
+        """The logo's copy in a build folder."""
+        return next(folder.glob("figures/logo.*"))
 
 
 @dataclass(frozen=True)

@@ -61,6 +61,7 @@ def write_html(document: Document, folder: Path) -> None:
             if isinstance(block, Heading) and block.level <= 2
         ],
         "style": (_TEMPLATES / "report.css").read_text(encoding="utf-8"),
+        "logo": _embedded(document.front.logo_in(folder)) if document.front.logo else "",
         "math_font": _math_font(body),
     }
     exporter = HTMLExporter(template_file="report.html.j2", extra_template_paths=[str(_TEMPLATES)])
@@ -106,14 +107,18 @@ def _nodes(block: Block, folder: Path) -> list[Node]:
                 _html(f"<span>({block.number})</span></div>"),
             ]
         case Figure():
-            drawing = base64.b64encode((folder / block.path).read_bytes()).decode()
-            image = f'<img src="data:image/svg+xml;base64,{drawing}" alt="{escape(block.alt)}">'
+            image = f'<img src="{_embedded(folder / block.path)}" alt="{escape(block.alt)}">'
             return [_html(f'<figure id="{block.anchor}">{image}{_caption("Figure", block)}</figure>')]
         case Table():
             table = html_table(block.headings, block.groups, block.numeric, block.rows)
             link = f'<a class="csv" href="{block.path}" download>Table {block.number} as CSV</a>'
             inside = f'{_caption("Table", block)}<div class="scroll" tabindex="0">{table}</div>{link}'
             return [_html(f'<figure id="{block.anchor}">{inside}</figure>')]
+
+
+def _embedded(picture: Path) -> str:
+    kind = {".svg": "svg+xml", ".png": "png", ".jpg": "jpeg"}[picture.suffix]
+    return f"data:image/{kind};base64,{base64.b64encode(picture.read_bytes()).decode()}"
 
 
 def _caption(word: str, block: Figure | Table) -> str:

@@ -27,7 +27,11 @@ _EQUATION_LABEL = re.compile(r"\{#eq:(\w+)\}")
 
 def read_section(name: str, path: Path) -> Section:
     """Markdown cells, code, and the outputs that went through ``Chapter``. No other output is kept."""
-    parts = list(_parts(nbformat.read(path, as_version=4)))
+    return section_of(name, list(_parts(nbformat.read(path, as_version=4))))
+
+
+def section_of(name: str, parts: list[dict[str, Any]]) -> Section:
+    """The section made of what a ``Chapter`` showed."""
     parsed = iter(pandoc.read_markdown([part["source"] for part in parts if part["kind"] == "markdown"]))
     section = Section(name)
     for part in parts:
@@ -45,6 +49,8 @@ def read_section(name: str, path: Path) -> Section:
             case "findings" | "bullets":
                 section.findings += part["items"] if kind == "findings" else []
                 section.blocks.append(Prose(pandoc.bullets([pandoc.words(item) for item in part["items"]])))
+            case "key_figures":
+                section.gives_advice = part["gives_advice"]
             case "checks":
                 section.checks += part["checks"]
             case "figure":

@@ -36,7 +36,7 @@ def number_section(section: Section, chapter: str) -> Targets:
             if block.name and (reference := f"@{key}:{block.name}") in targets:
                 raise BuildError(f'{section.name}: two of its {word.lower()}s are named "{block.name}".')
             if block.name:
-                targets[reference] = f"{word}\u00a0{block.number}", block.anchor
+                targets[reference] = f"{word}\u00a0{block.number}", f"#{block.anchor}"
     resolve(section, targets)
     return targets
 

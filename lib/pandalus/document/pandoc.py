@@ -101,8 +101,8 @@ def bullets(items: Sequence[list[Node]]) -> Node:
     return {"t": "BulletList", "c": [[paragraph(item)] for item in items]}
 
 
-def link(text: str, anchor: str) -> Node:
-    return {"t": "Link", "c": [["", [], []], [word(text)], [f"#{anchor}", ""]]}
+def link(text: str, target: str) -> Node:
+    return {"t": "Link", "c": [["", [], []], [word(text)], [target, ""]]}
 
 
 def display_math(tex: str) -> Node:

@@ -29,10 +29,12 @@ _TEMPLATE = Path(__file__).parent / "templates" / "report.typ"
 def write_pdf(document: Document, folder: Path) -> None:
     """Write ``report.pdf`` into the build folder."""
     front = document.front
+    logo = _text(front.logo_in(folder).relative_to(folder).as_posix()) if front.logo else "none"
+    authors, credits = (_array([_text(line) for line in lines]) for lines in (front.authors, front.credits))
     nodes = [
-        _typst(f"#show: report.with(title: {_text(front.title)}, paper: {_text(front.paper)})"),
+        _typst(f"#show: report.with(title: {_text(front.title)}, authors: {authors}, paper: {_text(front.paper)})"),
         _running_head(document.summary),
-        _typst(f"#title-block({_text(front.title)}, {_text(document.subtitle)})"),
+        _typst(f"#title-block({_text(front.title)}, {_text(document.subtitle)}, {credits}, {logo})"),
         *(node for block in document.summary.blocks for node in _nodes(block)),
         _typst("#contents()"),
     ]

@@ -83,7 +83,7 @@ def biomass(fits: Sequence[Fit], unit: str) -> Figure:
     lead = fits[0].trajectory()
     for position, fit in enumerate(fits):
         limits = None if position else ("lower", "upper")
-        style = {"color": plots.colour(position), "label": fit.run.title, "zorder": 2 if position else 3}
+        style: dict = {"color": plots.colour(position), "label": fit.run.title, "zorder": 2 if position else 3}
         plots.year_series(ax, fit.trajectory(), "biomass", limits=limits, band=True, **style)
     ax.axhline(fits[0].estimates["B_MSY"], color=INK, linestyle="--", linewidth=0.9, label="Biomass at MSY")
     highest = max(fit.biomass.max() for fit in fits)

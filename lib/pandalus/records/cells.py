@@ -8,11 +8,11 @@ import warnings
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from itertools import islice
-from pathlib import Path
-from zipfile import BadZipFile
+from zipfile import BadZipFile, ZipFile
 
 import pandas as pd
 
+from pandalus import limits
 from pandalus.errors import InputError, suggestion
 from pandalus.records.labels import fold, fold_header, trim
 from pandalus.records.source import Source
@@ -41,8 +41,7 @@ class Grid:
 
 def read_grid(source: Source, wanted: Collection[str]) -> Grid:
     """Read a file, taking as its header the row that holds most of the ``wanted`` column names."""
-    path = source.path()
-    content = _read_bytes(path, source)
+    content = _read_bytes(source)
     names = {fold_header(name) for name in wanted}
     notes: list[str] = []
     if content.startswith(b"PK\x03\x04"):
@@ -66,13 +65,9 @@ def read_grid(source: Source, wanted: Collection[str]) -> Grid:
     return Grid(header, position + 1, cells.iloc[position + 1 :], usual_decimal or None, notes)
 
 
-def _read_bytes(path: Path, source: Source) -> bytes:
-    if not path.is_file():
-        beside = [other.name for other in path.parent.glob("*.*")] if path.parent.is_dir() else []
-        hint = suggestion(path.name, sorted(beside))
-        raise InputError(f"{source.file}: no such file.{hint if 'Did you' in hint else ''}")
+def _read_bytes(source: Source) -> bytes:
     try:
-        return path.read_bytes()
+        return source.existing_path().read_bytes()
     except OSError as error:
         raise InputError(f"{source.name}: cannot be read ({error.strerror}).") from None
 
@@ -119,9 +114,12 @@ def _split(text: str, source: Source, names: set[str]) -> tuple[pd.DataFrame, st
         rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
         return max(_likeness(row, names) for row in rows)
 
+    lines = text.count("\n")
+    _check_size(lines, 1, source)
     try:
         delimiter = max(",;\t|", key=best_header)
         width = 1 + max(line.count(delimiter) for line in text.split("\n"))
+        _check_size(lines, width, source)
         cells = pd.read_csv(
             io.BytesIO(text.encode()),
             sep=delimiter,
@@ -142,13 +140,24 @@ def _split(text: str, source: Source, names: set[str]) -> tuple[pd.DataFrame, st
     return cells.fillna(""), delimiter
 
 
+def _check_size(rows: int, columns: int, source: Source) -> None:
+    sizes = [(rows, limits.ROWS, "rows"), (columns, limits.COLUMNS, "columns"), (rows * columns, limits.CELLS, "cells")]
+    for size, limit, unit in sizes:
+        if size > limit:
+            raise InputError(f"{source.name}: the file is over the limit of {limit:,} {unit}.")
+
+
 def _worksheet(content: bytes, source: Source, names: set[str]) -> pd.DataFrame:
     import openpyxl  # slow to import, and most records are CSV
 
     try:
+        if sum(part.file_size for part in ZipFile(io.BytesIO(content)).infolist()) > limits.FILE_BYTES:
+            raise InputError(f"{source.name}: unpacked, the workbook is over the limit of {limits.FILE_BYTES:,} bytes.")
         with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-    except (BadZipFile, KeyError, OSError, ValueError):
+    except InputError:
+        raise
+    except (BadZipFile, KeyError, OSError, ValueError, SyntaxError):
         raise InputError(f"{source.name}: this is not an .xlsx workbook, or it is damaged.") from None
     for sheet in book.worksheets:
         sheet.reset_dimensions()  # some programs record them wrongly
@@ -165,8 +174,12 @@ def _worksheet(content: bytes, source: Source, names: set[str]) -> pd.DataFrame:
         if len(sheets) > 1:
             titles = ", ".join(sheet.title for sheet in sheets)
             raise InputError(f'{source.name}: the records could be on any of {titles}. Name one as "sheet".')
-    rows = [[_cell_text(value) for value in row] for row in sheets[0].values]
-    width = max(map(len, rows), default=0)
+    rows, width = list[list[str]](), 0
+    for row in sheets[0].values:
+        rows.append([_cell_text(value) for value in row])
+        while rows[-1] and not rows[-1][-1]:  # formatting alone can reach the sheet's far edge
+            rows[-1].pop()
+        _check_size(len(rows), width := max(width, len(rows[-1])), source)
     return pd.DataFrame([row + [""] * (width - len(row)) for row in rows], dtype=object)
 
 

@@ -172,8 +172,8 @@ def _cell_reader(name: str, column: pa.Column, source: Source, decimal: str | No
             given = codes.get(fold(cell), codes.get("*"))
         elif fold(cell) in no_data:
             given = None
-        elif source.chapter:
-            given = trim(cell).removeprefix("'")  # written to keep spreadsheets from running it
+        elif trim(cell).startswith(("'=", "'+", "'-", "'@")):
+            given = trim(cell)[1:]  # the apostrophe only keeps spreadsheets from running it
         if given is None:
             return None
         try:

@@ -50,6 +50,8 @@ def _read_source(source: Source, schema: pa.DataFrameSchema, through: int | None
     if through is not None and "year" in records.frame:
         # A year past the schema's range is a typing error, not a later record.
         records.leave_out(records.frame["year"].between(through + 1, 2200), f"after {through}")
+    records.origins[0].rows = records.frame.copy(deep=False)
+    records.origins[0].keys = [key for key in schema.unique or [] if key in records.frame]
     for name in records.frame:
         if reason := (schema.columns[name].metadata or {}).get("false_means"):
             records.leave_out(~records.frame[name], reason)

@@ -11,13 +11,18 @@ from pandalus.records.labels import fold
 _ROWS_SHOWN = 5
 
 
-@dataclass(frozen=True)
+@dataclass
 class Origin:
-    """A file's name, its own header for each column, and anything assumed in reading it."""
+    """A file's name, its own header for each column, and anything assumed in reading it.
+
+    ``rows`` are as mapped, before any rule of the chapter, so that saved and read again they give the same result.
+    """
 
     name: str
     headers: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    rows: pd.DataFrame | None = None
+    keys: list[str] = field(default_factory=list)
 
 
 @dataclass

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from pandalus import limits
 from pandalus.errors import InputError, suggestion
 from pandalus.parameters import Keys, Name
 
@@ -18,7 +19,8 @@ SIMULATED_MARKER = "SIMULATED.txt"
 Value = bool | int | float | str | None
 
 
-def _as_list(value: Any) -> Any:
+def as_list(value: Any) -> Any:
+    """Let one value stand for a list of one."""
     return list(value) if isinstance(value, list | tuple) else [value]
 
 
@@ -26,7 +28,7 @@ def _text_keys(value: Any) -> Any:
     return {"" if k is None else str(k): v for k, v in value.items()} if isinstance(value, dict) else value
 
 
-Values = Annotated[list[Value], BeforeValidator(_as_list)]
+Values = Annotated[list[Value], BeforeValidator(as_list)]
 
 
 class Filter(Keys):
@@ -40,7 +42,7 @@ class Filter(Keys):
     @model_validator(mode="before")
     @classmethod
     def _bare_values(cls, value: Any) -> Any:
-        return value if isinstance(value, dict) else {"is": _as_list(value)}
+        return value if isinstance(value, dict) else {"is": as_list(value)}
 
 
 class Source(Keys):
@@ -59,6 +61,7 @@ class Source(Keys):
     constants: dict[str, Value] = {}
     filter: dict[Name, Filter] = {}
     simulated: bool = False
+    confidential: bool = False
 
     @model_validator(mode="before")
     @classmethod
@@ -96,10 +99,21 @@ class Source(Keys):
             raise InputError(f'{self.chapter} wrote no table "{self.table}".{suggestion(self.table, written)}')
         return path
 
+    def existing_path(self) -> Path:
+        """The same, once it is seen to be a file of a size that may be read."""
+        path = self.path()
+        if not os.path.isfile(path):  # noqa: PTH113, since Path.is_file raises on an overlong name
+            beside = [other.name for other in path.parent.glob("*.*")] if os.path.isdir(path.parent) else []  # noqa: PTH112
+            hint = suggestion(path.name, sorted(beside))
+            raise InputError(f"{self.file}: no such file.{hint if 'Did you' in hint else ''}")
+        if path.stat().st_size > limits.FILE_BYTES:
+            raise InputError(f"{self.name}: the file is over the limit of {limits.FILE_BYTES:,} bytes.")
+        return path
+
     def is_simulated(self) -> bool:
         """Whether the mapping, or a marker beside the file, says that the records are simulated."""
         return self.simulated or (self.path().parent / SIMULATED_MARKER).exists()
 
 
-Input = Annotated[list[Source], BeforeValidator(_as_list), Field(min_length=1)]
+Input = Annotated[list[Source], BeforeValidator(as_list), Field(min_length=1)]
 """A chapter's input: a path, a mapping, or a list of them whose rows are stacked."""

@@ -6,8 +6,8 @@
 #let rule-grey = luma(110)
 #let horizontalrule = line(length: 100%, stroke: 0.4pt + rule-grey)
 
-#let report(title: "", paper: "us-letter", body) = {
-  set document(title: title, date: none)
+#let report(title: "", authors: (), paper: "us-letter", body) = {
+  set document(title: title, author: authors, date: none)
   set text(font: ("Libertinus Serif", "DejaVu Serif"), size: 10.5pt, lang: "en")
   set par(justify: true, leading: 0.62em, spacing: 1em)
   set list(spacing: 0.7em)
@@ -41,14 +41,14 @@
   if simulated { text(caution, weight: "bold")[Simulated data] }
 })
 
-#let title-block(name, subtitle) = {
+#let title-block(name, subtitle, credits, logo) = {
   set par(justify: false)
   show title: set text(26pt, accent, hyphenate: false)
-  v(0.5in)
+  if logo != none { image(logo, height: 0.7in, width: auto, fit: "contain", alt: "Logo") }
   title(name)
   text(13pt, subtitle)
+  for words in credits { linebreak() + text(11pt, words) }
   line(length: 100%, stroke: 1pt + accent)
-  v(0.1in)
 }
 
 #let contents() = {

@@ -1,0 +1,73 @@
+"""Read and write a report file's YAML, within limits."""
+
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml import YAML, YAMLError
+from ruamel.yaml.events import CollectionEndEvent, CollectionStartEvent
+
+from pandalus import limits
+from pandalus.errors import InputError
+
+
+def _yaml() -> YAML:
+    # YAML 1.2, in which a code such as NO or ON stays text, a repeated key is an error, and no tag runs code.
+    yaml = YAML(typ="safe", pure=True)
+    yaml.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
+    return yaml
+
+
+def read_yaml(path: Path) -> dict[str, Any]:
+    """The file's mapping of keys."""
+    try:
+        with path.open("rb") as file:
+            text = file.read(limits.REPORT_FILE_BYTES + 1)
+        if len(text) > limits.REPORT_FILE_BYTES:
+            raise InputError(f"{path.name}: a report file may have at most {limits.REPORT_FILE_BYTES:,} bytes.")
+        _check_depth(text, path.name)
+        content = _yaml().load(text)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}.") from None
+    except YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        problem = getattr(error, "problem", None) or "the text is not UTF-8; save it as that"
+        raise InputError(f"{path.name}{f', line {mark.line + 1}' if mark else ''}: {problem}.") from None
+    except InputError:
+        raise
+    except (ValueError, TypeError) as error:  # such as a date that does not exist
+        raise InputError(f"{path.name}: {error}.") from None
+    if not isinstance(content, dict):
+        raise InputError(f'{path.name}: a report file is a mapping of keys, with at least "chapters".')
+    _check_expansion(content, path.name)
+    return content
+
+
+def write_yaml(content: dict[str, Any], path: Path) -> None:
+    """With the keys in their order."""
+    _yaml().dump(content, path)
+
+
+def _too_deep(name: str) -> InputError:
+    return InputError(f"{name}: keys and lists may be nested at most {limits.REPORT_FILE_DEPTH} deep.")
+
+
+def _check_depth(text: bytes, name: str) -> None:
+    depth = 0
+    for event in _yaml().parse(text):
+        depth += isinstance(event, CollectionStartEvent) - isinstance(event, CollectionEndEvent)
+        if depth > limits.REPORT_FILE_DEPTH:
+            raise _too_deep(name)
+
+
+def _check_expansion(content: object, name: str) -> None:
+    """Aliases let a few lines stand for endless values."""
+    waiting, seen = [(content, 1)], 0
+    while waiting:
+        value, depth = waiting.pop()
+        if isinstance(value, dict | list):
+            waiting += [(item, depth + 1) for item in (value.values() if isinstance(value, dict) else value)]
+            seen += len(value)
+            if depth > limits.REPORT_FILE_DEPTH:
+                raise _too_deep(name)
+            if seen > limits.REPORT_FILE_VALUES:
+                raise InputError(f"{name}: a report file may hold at most {limits.REPORT_FILE_VALUES:,} values.")

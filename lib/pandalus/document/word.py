@@ -1,0 +1,120 @@
+"""The report as a Word document, for reviewers to mark up."""
+
+import json
+import shutil
+import tempfile
+from pathlib import Path
+
+import typst
+
+from pandalus.document import pandoc
+from pandalus.document.blocks import Block, Code, Document, Equation, Figure, Heading, Node, Notice, Prose, Table
+from pandalus.document.html_table import spans
+from pandalus.document.word_layout import lay_out
+
+_NO_ATTRIBUTES: list = ["", [], []]
+
+
+def write_word(document: Document, folder: Path) -> None:
+    """Write ``report.docx`` into the build folder, in the styles of the agency's template if there is one."""
+    front = document.front
+    blocks = [block for section in document.sections for block in section.blocks]
+    with tempfile.TemporaryDirectory() as scratch:
+        pictures = _pictures([block.path for block in blocks if isinstance(block, Figure)], folder, Path(scratch))
+        nodes = []
+        if front.logo:
+            logo = Path(shutil.copy(front.logo_in(folder), scratch))
+            nodes.append(_styled("Figure", [_image(logo, "Logo", "height", "0.8in")]))
+        nodes.append(_styled("Title", pandoc.words(front.title)))
+        nodes += [_styled("Subtitle", pandoc.words(document.subtitle))] * bool(document.subtitle)
+        nodes += [_styled("Author", pandoc.words(line)) for line in front.credits]
+        nodes += [node for block in document.summary.blocks for node in _nodes(block, pictures)]
+        nodes.append(_styled("TOC Heading", pandoc.words("Contents")))
+        for heading in (block for block in blocks if isinstance(block, Heading) and block.level <= 2):
+            entry = pandoc.link(f"{heading.number} {heading.text}".strip(), f"#{heading.anchor}")
+            nodes.append(_styled(f"toc {heading.level}", [entry]))
+        nodes += [node for block in blocks for node in _nodes(block, pictures)]
+        template = ["--reference-doc", str(front.word_template)] if front.word_template else []
+        pandoc.write(
+            nodes, "--to", "docx", "--output", str(folder / "report.docx"), "--resource-path", scratch, *template
+        )
+    lay_out(folder / "report.docx", document)
+
+
+def _pictures(paths: list[str], folder: Path, scratch: Path) -> dict[str, Path]:
+    """Each figure as PNG, which every version of Word shows."""
+    if not paths:
+        return {}
+    pages = "#pagebreak()\n".join(f"#image({json.dumps(path)})\n" for path in paths)
+    source = folder / "figures.typ"
+    source.write_text(f"#set page(width: auto, height: auto, margin: 0pt)\n{pages}", encoding="utf-8")
+    drawn = typst.compile(str(source), root=str(folder), format="png", ppi=170, ignore_system_fonts=True)
+    source.unlink()
+    pictures = {path: scratch / f"{position}.png" for position, path in enumerate(paths)}
+    for file, content in zip(pictures.values(), drawn if isinstance(drawn, list) else [drawn], strict=True):
+        file.write_bytes(content)
+    return pictures
+
+
+def _styled(style: str, inlines: list[Node]) -> Node:
+    return {"t": "Div", "c": [["", [], [["custom-style", style]]], [pandoc.paragraph(inlines)]]}
+
+
+def _image(path: Path, alt: str, side: str, size: str) -> Node:
+    return {"t": "Image", "c": [["", [], [[side, size]]], pandoc.words(alt), [path.name, ""]]}
+
+
+def _bookmark(anchor: str, inlines: list[Node]) -> Node:
+    return {"t": "Span", "c": [[anchor, [], []], inlines]}
+
+
+def _caption(word: str, block: Figure | Table) -> list[Node]:
+    """Numbered by a field, as Word's own captions are, so that it can list and cross-reference them."""
+    chapter, dot, count = block.number.rpartition(".")
+    restart = r" \r 1" if count == "1" else ""
+    field = f'<w:fldSimple w:instr=" SEQ {word}{restart} "><w:r><w:t>{count}</w:t></w:r></w:fldSimple>'
+    label = [pandoc.word(f"{word} {chapter}{dot}"), pandoc.raw("openxml", field, inline=True)]
+    return [_bookmark(block.anchor, label), pandoc.word(". "), *pandoc.words(block.caption)]
+
+
+def _nodes(block: Block, pictures: dict[str, Path]) -> list[Node]:
+    match block:
+        case Prose():
+            return [block.node]
+        case Code():
+            return []
+        case Notice():
+            return [pandoc.paragraph(pandoc.lead_in("Strong", pandoc.words(block.text)))]
+        case Heading():
+            words = pandoc.words(f"{block.number} {block.text}")
+            return [{"t": "Header", "c": [block.level, [block.anchor, [], []], words]}]
+        case Equation():
+            equation = pandoc.display_math(rf"{block.tex} \qquad \text{{({block.number})}}")
+            return [{"t": "Div", "c": [[block.anchor, [], []], [pandoc.paragraph([equation])]]}]
+        case Figure():
+            picture = _image(pictures[block.path], block.alt, "width", "6.2in")
+            return [_styled("Captioned Figure", [picture]), _styled("Image Caption", _caption("Figure", block))]
+        case Table():
+            return [_styled("Table Caption", _caption("Table", block)), _table(block)]
+
+
+def _table(table: Table) -> Node:
+    def cell(text: str, span: int = 1, align: str = "AlignDefault") -> list:
+        return [_NO_ATTRIBUTES, {"t": align}, 1, span, [{"t": "Plain", "c": [pandoc.word(text)]}]]
+
+    def row(texts: list[str]) -> list:
+        return [_NO_ATTRIBUTES, [cell(text) for text in texts]]
+
+    # A column's width follows its longest cell, or heading word, up to a limit past which text wraps.
+    widths = [
+        2.5 + max(*(1.1 * len(word) for word in heading.split() or [""]), *(min(len(r[n]), 45) for r in table.rows), 1)
+        for n, heading in enumerate(table.headings)
+    ]
+    columns = [
+        [{"t": "AlignRight" if numeric else "AlignLeft"}, {"t": "ColWidth", "c": width / sum(widths)}]
+        for numeric, width in zip(table.numeric, widths, strict=True)
+    ]
+    over = [cell(group, n, "AlignCenter") for group, n in spans(table.groups)]
+    head = [_NO_ATTRIBUTES, [[_NO_ATTRIBUTES, over]] * bool(over) + [row(table.headings)]]
+    body = [_NO_ATTRIBUTES, 0, [], [row(texts) for texts in table.rows]]
+    return {"t": "Table", "c": [_NO_ATTRIBUTES, [None, []], columns, head, [body], [_NO_ATTRIBUTES, []]]}

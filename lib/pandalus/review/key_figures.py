@@ -1,0 +1,23 @@
+"""The key figures of a built report."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from pandalus.build.manifest import read_manifest
+from pandalus.chapter import KeyFigure
+from pandalus.records.source import SIMULATED_MARKER
+
+
+def read_key_figures(folder: Path) -> pd.DataFrame:
+    """Those of every chapter of a built report, with ``chapter`` and ``simulated``."""
+    tables = [
+        pd.read_csv(path, dtype={"quantity": str, "year": "Int64"}).assign(
+            chapter=name, simulated=(path.parent / SIMULATED_MARKER).exists()
+        )
+        for name in read_manifest(folder)["chapters"]
+        if (path := folder / "tables" / name / "key_figures.csv").exists()
+    ]
+    columns = ["chapter", *KeyFigure.__dataclass_fields__, "simulated"]
+    table = pd.concat(tables, ignore_index=True)[columns] if tables else pd.DataFrame(columns=columns)
+    return table.astype({"advice": bool, "simulated": bool})
