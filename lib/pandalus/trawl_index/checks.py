@@ -1,0 +1,185 @@
+"""What a reader should know before trusting the indices. Each check covers every series."""
+
+from collections.abc import Callable, Mapping
+
+import pandas as pd
+
+from pandalus import prose
+from pandalus.checks import Check, Status, verdict
+from pandalus.records import natural_sorted
+from pandalus.trawl_index.delta import DeltaFit
+from pandalus.trawl_index.sensitivity import residuals
+from pandalus.trawl_index.text import MONTHS, factor_list, title
+
+_FEW_POSITIVE = 5
+_SKEW_LIMIT = 1.0
+_OUTSIDE_LIMIT = 0.2
+
+
+def model_checks(fits: Mapping[str, DeltaFit], index: pd.DataFrame) -> list[Check]:
+    """The checks on the standardized indices. ``index`` has every series, with its bootstrap and gamma columns."""
+    fitted = [name for name, fit in fits.items() if not fit.problem]
+
+    def over(name: str, find: Callable[[DeltaFit, pd.DataFrame], str], found: str, clear: str) -> Check:
+        status: Status = "fail" if name == "models_fitted" else "warn"
+        hits = {one: find(fits[one], index[index["series"] == one]) for one in (fits if status == "fail" else fitted)}
+        where = "; ".join(f"{hit} ({title(one)})" if len(fits) > 1 else hit for one, hit in hits.items() if hit)
+        return verdict(name, where, found.format(where), clear, status)
+
+    first = over("models_fitted", lambda fit, _: fit.problem, "There is no index: {}.", "Every series has an index.")
+    if not fitted:
+        return [first]
+    return [
+        first,
+        over(
+            "missing_years",
+            lambda fit, rows: prose.years(set(range(rows["year"].min(), rows["year"].max() + 1)) - set(fit.years)),
+            "There are no tows, or none where the species occurs, in {}. Such a year is a gap, and is in no mean.",
+            "No series has a gap.",
+        ),
+        over(
+            "years_without_catch",
+            lambda _, rows: prose.years(rows.loc[(rows["n_positive"] == 0) & rows["index"].notna(), "year"]),
+            "No tow had a catch in {}. Such a year is given half a positive tow, of the other years' typical size, "
+            "and a lower limit of zero. Read its index as too low to detect.",
+            "Every year has a positive tow.",
+        ),
+        over(
+            "years_all_positive",
+            _all_positive_years,
+            "Every tow where the species occurs had a catch in {}. Such a year is given half an empty tow; "
+            "if all years are so, presence is taken as certain.",
+            "Every year has an empty tow.",
+        ),
+        over(
+            "few_positive_tows",
+            lambda _, rows: prose.years(rows.loc[rows["n_positive"].between(1, _FEW_POSITIVE - 1), "year"]),
+            f"Fewer than {_FEW_POSITIVE} tows had a catch in {{}}. The intervals there are rough, and the bootstrap's "
+            "is too narrow or left empty.",
+            f"No year's catch rests on fewer than {_FEW_POSITIVE} tows.",
+        ),
+        over(
+            "levels_without_catch",
+            lambda fit, _: _levels(fit.empty_levels),
+            "The species never occurs in {}. The models are fitted to the other levels, and such a level counts as "
+            "empty in the mean over levels. Left in, it would drag the index toward zero by an arbitrary amount.",
+            "The species occurs at every level of every factor.",
+        ),
+        over(
+            "levels_all_positive",
+            _all_positive_levels,
+            "Every tow had a catch in {}. Such a level is given half an empty tow, which keeps its effect finite.",
+            "Every level in a model of presence has an empty tow.",
+        ),
+        over(
+            "factors_separable",
+            _inseparable,
+            "The tows are too thinly spread for the full model: {}. Merging levels would help.",
+            "In each submodel, every factor's effect can be told from the others'.",
+        ),
+        over(
+            "lognormal_residuals",
+            lambda fit, _: (
+                prose.number(skew, 1) if abs(skew := residuals(fit)["residual"].skew()) > _SKEW_LIMIT else ""
+            ),
+            "The residuals are lopsided, with a skewness of {}. The level of the index depends on their being normal; "
+            "the scaled index does so much less.",
+            f"The residuals' skewness is within {_SKEW_LIMIT:g} of zero.",
+        ),
+        over(
+            "gamma_agrees",
+            _gamma_departs,
+            "The delta-gamma index {}. The trend may depend on how a few large catches are treated.",
+            f"The delta-gamma index lies within the 95% interval in at least {1 - _OUTSIDE_LIMIT:.0%} of the years.",
+        ),
+        over(
+            "bootstrap_converged",
+            lambda _, rows: prose.count(failed, "refit") if (failed := rows["bootstrap_failed"].max()) else "",
+            "The bootstrap failed in {}. Those are left out; with over 5% of them, it gives no limits.",
+            "Every bootstrap refit converged.",
+        ),
+    ]
+
+
+def _all_positive(fit: DeltaFit, term: str) -> list:
+    tows = fit.tows[fit.modelled]
+    always = (tows["catch"] > 0).groupby(tows[term].to_numpy()).all()
+    return list(always.index[always])
+
+
+def _all_positive_years(fit: DeltaFit, _: pd.DataFrame) -> str:
+    return prose.years(_all_positive(fit, "year"))
+
+
+def _levels(by_factor: Mapping[str, list]) -> str:
+    return prose.listing(
+        f"{factor_list([factor])} {prose.listing(natural_sorted(levels))}"
+        for factor, levels in by_factor.items()
+        if levels
+    )
+
+
+def _all_positive_levels(fit: DeltaFit, _: pd.DataFrame) -> str:
+    return _levels({factor: _all_positive(fit, factor) for factor in (fit.presence.factors if fit.presence else [])})
+
+
+def _inseparable(fit: DeltaFit, _: pd.DataFrame) -> str:
+    found = [
+        f"the {submodel} submodel leaves out {factor_list(factors)} as confounded with its other terms"
+        for submodel, factors in fit.inseparable.items()
+        if factors
+    ]
+    if fit.presence and fit.presence.separated:
+        found.append(
+            "some levels together predict presence perfectly, so every tow was moved slightly toward even odds"
+        )
+    return prose.listing(found)
+
+
+def _gamma_departs(_: DeltaFit, rows: pd.DataFrame) -> str:
+    rows = rows.dropna(subset="scaled")
+    if rows["gamma_scaled"].isna().any():
+        return "could not be fitted"
+    outside = ~rows["gamma_scaled"].between(rows["lower"], rows["upper"])
+    return f"lies outside the 95% interval in {outside.sum()} of {len(rows)} years" * bool(
+        outside.mean() > _OUTSIDE_LIMIT
+    )
+
+
+def monthly_checks(monthly: pd.DataFrame, tows: pd.DataFrame, lengths: pd.DataFrame | None = None) -> list[Check]:
+    """The checks on the monthly index and its catch at size."""
+    empty, single = (monthly[monthly["n_positive"] == n] for n in (0, 1))
+    gaps = set(range(monthly["year"].min(), monthly["year"].max() + 1)) - set(monthly["year"])
+    checks = [
+        verdict(
+            "monthly_missing_years",
+            gaps,
+            f"The monthly survey has no tows in {prose.years(gaps)}. Such a year is a gap.",
+            "The monthly survey has tows in every year.",
+        ),
+        verdict(
+            "months_without_catch",
+            len(empty),
+            f"No tow had a catch in {_months(empty)}. The monthly index there is zero, with no interval.",
+            "Every month that was fished has a positive tow.",
+        ),
+        verdict(
+            "months_with_one_catch",
+            len(single),
+            f"Only one tow had a catch in {_months(single)}. The spread of catches is borrowed from other months.",
+            "No month's index rests on one positive tow.",
+        ),
+    ]
+    if lengths is None:
+        return checks
+    unmeasured = tows[(tows["catch"] > 0) & ~tows["sample"].isin(lengths["sample"])]
+    found = (
+        f"Nothing was measured from {prose.count(len(unmeasured), 'positive tow')} in {_months(unmeasured)}. Such a "
+        "catch takes the sizes of the month's other tows; a month with none has no catch at size."
+    )
+    return [*checks, verdict("tows_without_lengths", len(unmeasured), found, "Every positive tow has lengths.")]
+
+
+def _months(rows: pd.DataFrame) -> str:
+    dates = sorted(set(zip(rows["year"], rows["month"], strict=True)))
+    return prose.listing((f"{MONTHS[month - 1]} {year}" for year, month in dates), most=4)

@@ -1,0 +1,126 @@
+"""The chapter's report-file keys, and the reading of its records."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Annotated, Any
+
+import pandas as pd
+from pydantic import AfterValidator, Field, TypeAdapter
+
+from pandalus.errors import InputError
+from pandalus.parameters import Keys, Period, Replicates, Share, Year
+from pandalus.records import Input, Records, raise_faults, read_table
+from pandalus.trawl_index.monthly_inputs import LENGTHS, MONTHLY_TOWS, keep_regular, match_lengths
+from pandalus.trawl_index.series import Factors, Series, SeriesKeys, Word, cut_series, read_rows
+
+
+def _apart(eras: list[tuple[int, int]]) -> list[tuple[int, int]]:
+    if any(earlier[1] >= later[0] for earlier, later in pairwise(sorted(eras))):
+        raise ValueError("two eras share a year")
+    return eras
+
+
+class Parameters(Keys):
+    tows: Input | None = None
+    logbooks: Input | None = None
+    monthly_tows: Input | None = None
+    lengths: Input | None = None
+    year: Year | None
+    factors: Factors | None
+    series: Annotated[dict[Word, SeriesKeys], Field(max_length=24)]
+    unit: Word | None
+    select: bool
+    alpha: Annotated[float, Field(gt=0, lt=1)]
+    replicates: Replicates
+    seed: Annotated[int, Field(ge=0)]
+    eras: Annotated[list[Period], AfterValidator(_apart)]
+    station_share: Share
+    length_bin_mm: Annotated[float, Field(ge=0.1, le=1000)]
+
+
+@dataclass(frozen=True)
+class TrawlRecords:
+    """Validated records. ``monthly_tows`` and ``lengths`` share ``sample``, the number of the tow."""
+
+    series: dict[str, Series]
+    tows: pd.DataFrame | None
+    monthly_tows: pd.DataFrame | None
+    lengths: pd.DataFrame | None
+    inputs: dict[str, Records]
+
+
+def read_records(
+    tows: Any = None,
+    logbooks: Any = None,
+    monthly_tows: Any = None,
+    lengths: Any = None,
+    *,
+    factors: Sequence[str] | None = None,
+    series: Mapping[Any, Any] | None = None,
+    unit: str | None = None,
+    eras: Sequence[Sequence[int]] = (),
+    station_share: float = 0.75,
+    through: int | None = None,
+) -> TrawlRecords:
+    """Read the records, each from a path or a mapping. The other arguments are the report file's keys."""
+    if tows is None and logbooks is None and monthly_tows is None:
+        raise InputError('trawl_index needs the key "tows" (or "logbooks", or "monthly_tows").')
+    if lengths is not None and monthly_tows is None:
+        raise InputError('trawl_index: "lengths" needs the "monthly_tows" that they were measured from.')
+    sources = {key: source for key, source in {"tows": tows, "logbooks": logbooks}.items() if source is not None}
+    wanted = _wanted(list(sources), series or {}, factors, unit)
+    inputs, found = {}, {}
+    for key, source in sources.items():
+        own = {name: one for name, one in wanted.items() if one.input == key}
+        inputs[key] = read_rows(key, source, own, through)
+        if not inputs[key].faults:
+            found |= cut_series(key, inputs[key], own)
+    for key, source, schema in [("monthly_tows", monthly_tows, MONTHLY_TOWS), ("lengths", lengths, LENGTHS)]:
+        if source is not None:
+            inputs[key] = read_table(source, schema, through=through)
+    raise_faults(*inputs.values())
+
+    if lengths is not None:
+        match_lengths(inputs["lengths"], inputs["monthly_tows"])
+    if monthly_tows is not None:
+        keep_regular(inputs["monthly_tows"], eras, station_share)
+    raise_faults(*inputs.values())
+    if lengths is not None:
+        kept = inputs["lengths"].frame["sample"].isin(inputs["monthly_tows"].frame["sample"])
+        inputs["lengths"].leave_out(~kept, "from a tow that was left out")
+        if not kept.any():
+            raise InputError(f"{inputs['lengths'].name}: there are no rows to use ({inputs['lengths'].left_out}).")
+    tables = {key: inputs[key].table() if key in inputs else None for key in ("tows", "monthly_tows", "lengths")}
+    return TrawlRecords({name: found[name] for name in wanted}, inputs=inputs, **tables)
+
+
+def _wanted(
+    keys: list[str], series: Mapping[Any, Any], factors: Sequence[str] | None, unit: str | None
+) -> dict[str, SeriesKeys]:
+    """The series named; one more for each input that none of them reads; and the defaults for tows."""
+    wanted = {str(name): SeriesKeys.model_validate(one) for name, one in series.items()}
+    for name, one in wanted.items():
+        if one.input not in keys:
+            raise InputError(f'trawl_index: series "{name}" reads "{one.input}", which is not given.')
+    for key in keys:
+        if all(one.input != key for one in wanted.values()):
+            if key in wanted:
+                raise InputError(f'trawl_index: series "{key}" needs "input: {key}", or another name.')
+            wanted[key] = SeriesKeys.model_validate({"input": key})
+    shared = {"factors": None if factors is None else TypeAdapter(Factors).validate_python(factors), "unit": unit}
+    return {
+        name: one.model_copy(update={key: value for key, value in shared.items() if getattr(one, key) is None})
+        if one.input == keys[0]
+        else one
+        for name, one in wanted.items()
+    }
+
+
+def check(parameters: Parameters, *, complete: bool) -> dict[str, Records]:
+    """Validate the inputs that are files. ``complete`` is false if some await another chapter."""
+    if not complete:
+        return {}
+    sources = parameters.tows, parameters.logbooks, parameters.monthly_tows, parameters.lengths
+    keys = {key: getattr(parameters, key) for key in ("factors", "series", "unit", "eras", "station_share")}
+    return read_records(*sources, **keys, through=parameters.year).inputs
