@@ -102,6 +102,11 @@ def test_a_level_without_the_species_counts_as_empty(tows):
     assert warns(checks["levels_without_catch"], "zone 13")
 
 
+def test_a_mistyped_level_is_named(tows):
+    tows.loc[0, "time_of_day"] = "nihgt"
+    assert warns(analyse(tows)[2]["rare_levels"], "time of day nihgt")
+
+
 def test_a_year_not_fished_or_fished_only_on_empty_ground_is_a_gap(tows):
     tows = tows[(tows["year"] != 2019) & ((tows["year"] != 2021) | (tows["zone"] == "13"))]
     _, index, checks = analyse(tows.assign(catch=tows["catch"] * (tows["zone"] != "13")))

@@ -2,9 +2,11 @@
 
 import numpy as np
 import pandas as pd
+import pandera.pandas as pa
 import pytest
 
 from pandalus import trawl_index as trawl
+from pandalus.records import columns, read_table
 from simulation.trawl_survey import example, shifting_survey
 from support import SIMULATED, build, readable_text, refusal, result, statuses, write_report
 
@@ -103,6 +105,13 @@ def test_an_awkward_survey_builds_and_a_failed_series_stays_empty(tows, tmp_path
     assert list(index.loc["Brown", "year"]) == [2020, 2022, 2023]
     assert index.loc["Pink", ["index", "scaled", "cv"]].isna().all(axis=None)
     assert statuses(result(out, "trawl_index", "checks"))["models_fitted"] == "fail"
+    source = {"file": str(out / "tables/trawl_index/index.csv"), "filter": {"series": "brown"}}
+    schema = pa.DataFrameSchema(
+        {"year": columns.year(), "index": columns.number(above=0), "cv": columns.number(above=0)}
+    )
+    as_input = read_table(source | {"columns": {"index": "scaled"}}, schema)
+    assert not as_input.faults
+    assert as_input.frame["index"].mean() == pytest.approx(1)
     text = readable_text(out)
     assert "Brown: nothing was caught in 2023" in text
     assert "Pink: there is no index, because no tow has a catch" in text

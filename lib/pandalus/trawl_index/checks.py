@@ -11,7 +11,7 @@ from pandalus.trawl_index.delta import DeltaFit
 from pandalus.trawl_index.sensitivity import residuals
 from pandalus.trawl_index.text import MONTHS, factor_list, title
 
-_FEW_POSITIVE = 5
+_FEW_TOWS = 5
 _SKEW_LIMIT = 1.0
 _OUTSIDE_LIMIT = 0.2
 
@@ -53,10 +53,17 @@ def model_checks(fits: Mapping[str, DeltaFit], index: pd.DataFrame) -> list[Chec
         ),
         over(
             "few_positive_tows",
-            lambda _, rows: prose.years(rows.loc[rows["n_positive"].between(1, _FEW_POSITIVE - 1), "year"]),
-            f"Fewer than {_FEW_POSITIVE} tows had a catch in {{}}. The intervals there are rough, and the bootstrap's "
+            lambda _, rows: prose.years(rows.loc[rows["n_positive"].between(1, _FEW_TOWS - 1), "year"]),
+            f"Fewer than {_FEW_TOWS} tows had a catch in {{}}. The intervals there are rough, and the bootstrap's "
             "is too narrow or left empty.",
-            f"No year's catch rests on fewer than {_FEW_POSITIVE} tows.",
+            f"No year's catch rests on fewer than {_FEW_TOWS} tows.",
+        ),
+        over(
+            "rare_levels",
+            _rare_levels,
+            f"There are fewer than {_FEW_TOWS} tows in {{}}. Every level has the same weight in the index, so "
+            "check the code for a typing error, or merge the level with another.",
+            f"Every level of every factor has at least {_FEW_TOWS} tows.",
         ),
         over(
             "levels_without_catch",
@@ -121,6 +128,11 @@ def _levels(by_factor: Mapping[str, list]) -> str:
 
 def _all_positive_levels(fit: DeltaFit, _: pd.DataFrame) -> str:
     return _levels({factor: _all_positive(fit, factor) for factor in (fit.presence.factors if fit.presence else [])})
+
+
+def _rare_levels(fit: DeltaFit, _: pd.DataFrame) -> str:
+    counts = {factor: fit.tows[factor].value_counts() for factor in fit.factors}
+    return _levels({factor: list(n.index[n.between(1, _FEW_TOWS - 1)]) for factor, n in counts.items()})
 
 
 def _inseparable(fit: DeltaFit, _: pd.DataFrame) -> str:

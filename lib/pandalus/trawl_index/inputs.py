@@ -70,7 +70,8 @@ def read_records(
         raise InputError('trawl_index: "lengths" needs the "monthly_tows" that they were measured from.')
     sources = {key: source for key, source in {"tows": tows, "logbooks": logbooks}.items() if source is not None}
     wanted = _wanted(list(sources), series or {}, factors, unit)
-    inputs, found = {}, {}
+    inputs: dict[str, Records] = {}
+    found: dict[str, Series] = {}
     for key, source in sources.items():
         own = {name: one for name, one in wanted.items() if one.input == key}
         inputs[key] = read_rows(key, source, own, through)

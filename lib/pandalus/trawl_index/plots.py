@@ -20,7 +20,6 @@ _DOTS: dict[str, Any] = {
     "marker": ".",
     "linestyle": "",
     "color": BLUE,
-    "markersize": 2,
     "markeredgewidth": 0,
     "rasterized": True,
 }
@@ -114,10 +113,10 @@ def diagnostics(residuals: Mapping[str, pd.DataFrame]) -> Figure:
         ordered = np.sort(rows["residual"])
         normal = ndtri((np.arange(len(rows)) + 0.5) / len(rows))
         alpha = float(np.clip(600 / len(rows), 0.1, 1))
-        fitted.plot(rows["fitted"], rows["residual"], alpha=alpha, **_DOTS)
-        by_year.plot(rows["year"], rows["residual"], alpha=alpha, **_DOTS)
+        fitted.plot(rows["fitted"], rows["residual"], alpha=alpha, markersize=2, **_DOTS)
+        by_year.plot(rows["year"], rows["residual"], alpha=alpha, markersize=2, **_DOTS)
         by_year.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
-        qq.plot(normal, ordered, **_DOTS | {"markersize": 3})
+        qq.plot(normal, ordered, markersize=3, **_DOTS)
         qq.axline((0, 0), slope=1, color=INK, linewidth=0.7)
         for ax in (fitted, by_year):
             ax.axhline(0, color=INK, linewidth=0.7)
