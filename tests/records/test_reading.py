@@ -179,3 +179,9 @@ def test_a_file_past_a_limit_is_refused(read, monkeypatch, limit, value, message
     monkeypatch.setattr(f"pandalus.limits.{limit}", value)
     with pytest.raises(InputError, match=f"over the limit of {message}"):
         read(CLEAN)
+
+
+def test_a_fault_is_named_whatever_the_column_is_called(tmp_path):
+    (tmp_path / "tows.csv").write_text("P. aztecus\n-1\n")
+    records = read_table(tmp_path / "tows.csv", pa.DataFrameSchema({"P. aztecus": columns.number()}))
+    assert records.faults == ['tows.csv, row 2, column "P. aztecus": "-1" is negative.']

@@ -64,6 +64,7 @@ def run_chapter(plan: ChapterPlan, project: Path, folder: Path, kernels: Kernels
                 kernel_manager_class=_own_kernel(project, folder, Path(sockets), kernels),
                 request_save_on_cell_execute=False,
                 progress_bar=False,
+                shutdown_kernel="immediate",
             )
         except PapermillExecutionError as error:
             if error.ename == InputError.__name__:

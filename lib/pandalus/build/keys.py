@@ -27,14 +27,15 @@ def unknown(key: object, under: str, known: Iterable[str]) -> str:
 
 def input_keys(model: type[Keys]) -> list[str]:
     """A chapter's keys that name records."""
-    return [key for key, field in model.model_fields.items() if Source in _models(field.annotation)]
+    return [key for key, field in model.model_fields.items() if Source in nested_models(field.annotation)]
 
 
-def _models(annotation: Any) -> Iterator[type[Keys]]:
+def nested_models(annotation: Any) -> Iterator[type[Keys]]:
+    """The mappings of keys that a type holds."""
     if isinstance(annotation, type) and issubclass(annotation, Keys):
         yield annotation
     for argument in get_args(annotation):
-        yield from _models(argument)
+        yield from nested_models(argument)
 
 
 def _fault(model: type[Keys], error: Any, under: str) -> str:
@@ -45,7 +46,7 @@ def _fault(model: type[Keys], error: Any, under: str) -> str:
     if error["type"] == "extra_forbidden":
         for part in place[:-1]:
             if part in model.model_fields:
-                model = next(_models(model.model_fields[part].annotation), model)
+                model = next(nested_models(model.model_fields[part].annotation), model)
         return unknown(place[-1], parent, [field.alias or key for key, field in model.model_fields.items()])
     if error["type"] == "missing" and isinstance(error["loc"][-1], str):
         return f'{parent or "the report"} needs the key "{place[-1]}".'

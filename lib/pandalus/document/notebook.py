@@ -59,7 +59,8 @@ def section_of(name: str, parts: list[dict[str, Any]]) -> Section:
                 section.blocks.append(Table(**part))
     first = next((block for block in section.blocks if isinstance(block, Heading)), None)
     if first is None or first.level != 1:
-        section.blocks.insert(0, Heading(1, name.replace("_", " ").capitalize()))
+        first = Heading(1, name.replace("_", " ").capitalize())
+    section.blocks = [first, *(block for block in section.blocks if block is not first)]
     return section
 
 

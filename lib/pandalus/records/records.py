@@ -1,5 +1,6 @@
 """Records that remember where each row came from, what was left out and what is wrong."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -76,7 +77,7 @@ class Records:
             if column:
                 where += f', column "{origin.headers.get(column, column)}"'
             if isinstance(message, str):
-                text = message.format_map({name: _plain(chosen[name].iloc[position]) for name in chosen})
+                text = _filled(message, {name: chosen[name].iloc[position] for name in chosen})
             else:
                 text = message[place]
             self.faults.append(f"{where}: {text}{'' if text.endswith('?') else '.'}")
@@ -99,8 +100,7 @@ class Records:
                 self.frame[key] = self.frame[key].map(own).astype(object)
         unlisted = ~self.among(listing.frame, keys) & self.frame[list(keys)].notna().all(axis=1)
         what = ", ".join(f"{key} {{{key}}}" for key in keys)
-        name = listing.name.replace("{", "{{").replace("}", "}}")
-        self.reject(unlisted, keys[-1], f"{what} is not listed in {name}")
+        self.reject(unlisted, keys[-1], f"{what} is not listed in {listing.name}")
 
     def summary(self) -> str:
         """One line: rows used, their years, and what was left out."""
@@ -120,6 +120,18 @@ def raise_faults(*inputs: Records | None) -> None:
     """Stop with the faults of all these inputs at once, if they have any."""
     if faults := [fault for records in inputs if records for fault in records.faults]:
         raise InputError(faults)
+
+
+def _filled(message: str, row: dict[str, object]) -> str:
+    """Not ``str.format``: a user's column may be named "P. aztecus", and a file's name may hold braces."""
+
+    def value(found: re.Match[str]) -> str:
+        name, colon, form = found[1].rpartition(":")
+        if found[1] in row:
+            return str(_plain(row[found[1]]))
+        return format(row[name], form) if colon and name in row else found[0]
+
+    return re.sub(r"\{([^{}]+)\}", value, message)
 
 
 def _plain(value: object) -> object:
