@@ -1,6 +1,7 @@
 """The report as a Word document, for reviewers to mark up."""
 
 import json
+import re
 import shutil
 import tempfile
 from pathlib import Path
@@ -34,6 +35,7 @@ def write_word(document: Document, folder: Path) -> None:
             entry = pandoc.link(f"{heading.number} {heading.text}".strip(), f"#{heading.anchor}")
             nodes.append(_styled(f"toc {heading.level}", [entry]))
         nodes += [node for block in blocks for node in _nodes(block, pictures)]
+        nodes = pandoc.rewrite(nodes, _whole_brackets)
         template = ["--reference-doc", str(front.word_template)] if front.word_template else []
         pandoc.write(
             nodes, "--to", "docx", "--output", str(folder / "report.docx"), "--resource-path", scratch, *template
@@ -54,6 +56,21 @@ def _pictures(paths: list[str], folder: Path, scratch: Path) -> dict[str, Path]:
     for file, content in zip(pictures.values(), drawn if isinstance(drawn, list) else [drawn], strict=True):
         file.write_bytes(content)
     return pictures
+
+
+def _whole_brackets(node: Node) -> list[Node] | None:
+    """Make "(a + b)^2" a power of the bracketed whole; as a power of ")" alone, LibreOffice cannot draw it."""
+    if node["t"] != "Math":
+        return None
+    pieces, opened = re.split(r"(\\left\(|\\right\)|[()])", node["c"][1]), []
+    for position, piece in enumerate(pieces):
+        if piece == "(":
+            opened.append(position)
+        elif piece == ")" and opened:
+            start = opened.pop()
+            if pieces[position + 1].startswith(("^", "_")) and not re.search(r"\\[bB]ig+l?$", pieces[start - 1]):
+                pieces[start], pieces[position] = r"\left(", r"\right)"
+    return [{"t": "Math", "c": [node["c"][0], "".join(pieces)]}]
 
 
 def _styled(style: str, inlines: list[Node]) -> Node:
@@ -89,7 +106,7 @@ def _nodes(block: Block, pictures: dict[str, Path]) -> list[Node]:
             words = pandoc.words(f"{block.number} {block.text}")
             return [{"t": "Header", "c": [block.level, [block.anchor, [], []], words]}]
         case Equation():
-            equation = pandoc.display_math(rf"{block.tex} \qquad \text{{({block.number})}}")
+            equation = pandoc.display_math(f"{block.tex} \\text{{\u2003\u2003({block.number})}}")
             return [{"t": "Div", "c": [[block.anchor, [], []], [pandoc.paragraph([equation])]]}]
         case Figure():
             picture = _image(pictures[block.path], block.alt, "width", "6.2in")
@@ -107,7 +124,7 @@ def _table(table: Table) -> Node:
 
     # A column's width follows its longest cell, or heading word, up to a limit past which text wraps.
     widths = [
-        2.5 + max(*(1.1 * len(word) for word in heading.split() or [""]), *(min(len(r[n]), 45) for r in table.rows), 1)
+        4 + max(*(1.3 * len(word) for word in heading.split() or [""]), *(min(len(r[n]), 45 if len(table.headings) < 5 else 22) for r in table.rows), 1)
         for n, heading in enumerate(table.headings)
     ]
     columns = [

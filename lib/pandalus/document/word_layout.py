@@ -47,6 +47,7 @@ def _own_look(file: Any, styles: dict[str, Any], paper: str) -> None:
     styles["normal"].font.size = Pt(10.5)
     styles["caption"].font.size, styles["caption"].font.italic = Pt(9.5), False
     styles["table caption"].paragraph_format.space_before = Pt(12)
+    styles["captioned figure"].paragraph_format.space_before = Pt(12)
     styles["toc heading"].paragraph_format.page_break_before = True
     for level in (1, 2):
         if entry := styles.get(f"toc {level}"):
