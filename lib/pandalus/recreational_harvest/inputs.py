@@ -1,0 +1,222 @@
+"""The chapter's report-file keys, and the reading of its records."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, model_validator
+
+from pandalus.errors import InputError
+from pandalus.parameters import Keys, Name, Positive, Replicates, Share, Year
+from pandalus.records import Input, Records, find_label, fold, raise_faults, read_table
+from pandalus.recreational_harvest import rules, survey_rules
+from pandalus.recreational_harvest.keys import Borrow, LengthWeight, Regulation
+from pandalus.recreational_harvest.sampling import ALL
+from pandalus.recreational_harvest.schemas import SCHEMAS
+
+_NEEDS = {
+    "length_strata": "lengths",
+    "harvest_series": "harvest",
+    "mail_survey": "mail_strata",
+    "mail_strata": "mail_survey",
+    "mail_supplement": "mail_survey",
+    "creel": "creel_counts",
+    "creel_counts": "creel",
+    "creel_harvest": "harvest",
+    "dockside": "logbooks",
+    "rockfish_harvest": "rockfish",
+}
+_SHARED_LABELS = ["region", "area", "user", "stratum", "species", "trip", "day", "site", "period"]
+
+Method = Literal[
+    "linear_3", "linear_4", "linear_5", "linear_6", "linear_7",
+    "double_exponential", "naive", "creel_ratio", "creel_regression",
+]  # fmt: skip
+
+
+class Parameters(Keys):
+    harvest: Input | None = None
+    lengths: Input | None = None
+    mean_weights: Input | None = None
+    length_strata: Input | None = None
+    harvest_series: Input | None = None
+    mail_survey: Input | None = None
+    mail_strata: Input | None = None
+    mail_supplement: Input | None = None
+    creel: Input | None = None
+    creel_counts: Input | None = None
+    creel_harvest: Input | None = None
+    logbooks: Input | None = None
+    dockside: Input | None = None
+    interviews: Input | None = None
+    rockfish: Input | None = None
+    rockfish_harvest: Input | None = None
+    sharks: Input | None = None
+    year: Year | None
+    seed: Annotated[int, Field(ge=0)]
+    replicates: Replicates
+    species: Name
+    guided_user: Name
+    length_weight: LengthWeight
+    usual_length_cm: tuple[Positive, Positive]
+    length_bin_cm: Annotated[float, Field(ge=0.5)]
+    sampling_unit: Literal["fish", "day"]
+    borrow: list[Borrow]
+    nonresponse_correction: bool
+    regulations: list[Regulation]
+    projection_method: Method | None
+    project_by: Literal["total", "area"]
+    comparison_years: Annotated[int, Field(ge=1, le=100)]
+    guideline_lb: dict[Name, Positive]
+    rockfish_borrow: list[Borrow]
+    least_weighed: Annotated[int, Field(ge=5)]
+    release_mortality: Share
+    rockfish_limit_t: Positive | None
+    sport_allocation: Annotated[float, Field(gt=0, le=1)]
+    allocated_assemblage: Name | None
+    shark_species: Name
+    shark_guided_share: Annotated[float, Field(gt=0, le=1)] | None
+
+    @model_validator(mode="after")
+    def _has_records(self) -> Self:
+        if not any(getattr(self, key) for key in SCHEMAS):
+            raise ValueError('give some records, such as "harvest" with "lengths" or "mean_weights"')
+        if self.usual_length_cm[0] >= self.usual_length_cm[1]:
+            raise ValueError('"usual_length_cm" is the least median length, then the greatest')
+        return self
+
+
+@dataclass(frozen=True)
+class Fishery:
+    """Validated records. ``fishery["lengths"]`` is that input's table, or None if it was not given."""
+
+    inputs: dict[str, Records]
+
+    def __getitem__(self, key: str) -> pd.DataFrame | None:
+        if key not in self.inputs:
+            SCHEMAS[key]  # a mistyped key is an error
+            return None
+        table = self.inputs[key].table()
+        if key == "rockfish":
+            absent = [name for name in SCHEMAS[key].columns if name not in table]
+            table = table.assign(**dict.fromkeys(absent, np.nan))
+        return table
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.inputs
+
+
+def read_fishery(
+    sources: Mapping[str, Any],
+    *,
+    through: int | None = None,
+    usual_length_cm: Sequence[float] = (50, 200),
+    borrow: Sequence[Any] = (),
+    rockfish_borrow: Sequence[Any] = (),
+) -> Fishery:
+    """Read each input from its path or mapping, and hold the inputs against each other.
+
+    Parameters
+    ----------
+    sources
+        By report-file key. None is an input that is not given.
+    through
+        The terminal year.
+    usual_length_cm
+        The range in which a median length must lie.
+    """
+    given = [key for key in SCHEMAS if sources.get(key) is not None]
+    if lacking := [key for key in given if key in _NEEDS and _NEEDS[key] not in given]:
+        raise InputError(f'recreational_harvest: "{key}" needs "{_NEEDS[key]}" too.' for key in lacking)
+    inputs = _read(sources, through)
+    _spell_alike(inputs)
+    rules.check_samples(inputs, usual_length_cm)
+    for key in ("harvest", "creel_harvest", "rockfish_harvest", "mail_survey", "mail_supplement", "creel"):
+        if key in inputs:
+            rules.check_totals(inputs[key])
+    if "mail_survey" in inputs:
+        survey_rules.check_mail(inputs["mail_survey"], inputs["mail_strata"], inputs.get("mail_supplement"))
+    if "creel" in inputs:
+        survey_rules.check_creel(inputs["creel"], inputs["creel_counts"])
+    if "logbooks" in inputs:
+        survey_rules.check_logbooks(inputs["logbooks"])
+    if "harvest_series" in inputs:
+        inputs["harvest_series"].require_listed(inputs["harvest"], ["region", "user"])
+    raise_faults(*inputs.values())
+
+    if "lengths" in inputs:
+        rules.check_length_strata(inputs["lengths"], inputs.get("length_strata"))
+    rules.check_weights_reach(inputs, borrow)
+    if "rockfish_harvest" in inputs:
+        rules.check_rockfish_reach(inputs["rockfish"], inputs["rockfish_harvest"], rockfish_borrow)
+    raise_faults(*inputs.values())
+    return Fishery(inputs)
+
+
+def check(parameters: Parameters, *, complete: bool) -> dict[str, Records]:
+    """Validate the inputs that are files. ``complete`` is false if some await another chapter."""
+    sources = {key: getattr(parameters, key) for key in SCHEMAS}
+    if not complete:
+        return _read(sources, parameters.year)
+    inputs = read_fishery(
+        sources,
+        through=parameters.year,
+        usual_length_cm=parameters.usual_length_cm,
+        borrow=parameters.borrow,
+        rockfish_borrow=parameters.rockfish_borrow,
+    ).inputs
+    _check_names(parameters, inputs)
+
+    def has(key: str, column: str) -> bool:
+        return key in inputs and column in inputs[key].frame and inputs[key].frame[column].notna().all()
+
+    if parameters.sampling_unit == "day" and not has("lengths", "day"):
+        raise InputError('sampling_unit: "day" needs a "day" for every fish in "lengths".')
+    if "logbooks" in inputs and any(rule.season for rule in parameters.regulations) and not has("logbooks", "date"):
+        raise InputError('regulations: a season needs a "date" in every row of "logbooks".')
+    if str(parameters.projection_method).startswith("creel") and not {"creel", "creel_harvest"} & set(inputs):
+        raise InputError(f'projection_method: "{parameters.projection_method}" needs "creel_harvest" or "creel".')
+    return inputs
+
+
+def _read(sources: Mapping[str, Any], through: int | None) -> dict[str, Records]:
+    inputs = {
+        key: read_table(sources[key], schema, through=through)
+        for key, schema in SCHEMAS.items()
+        if sources.get(key) is not None
+    }
+    raise_faults(*inputs.values())
+    return inputs
+
+
+def _spell_alike(inputs: dict[str, Records]) -> None:
+    """Spell each name as the first input that has it does."""
+    for column in _SHARED_LABELS:
+        spelling = {ALL: ALL}
+        for rows in (records.frame for records in inputs.values() if column in records.frame):
+            own = {label: spelling.setdefault(fold(label), label) for label in rows[column].dropna().unique()}
+            rows[column] = rows[column].map(own).astype(object)
+
+
+def _check_names(parameters: Parameters, inputs: dict[str, Records]) -> None:
+    """A name in the report file that no record has would silently do nothing."""
+    names: list[tuple[str, str, Any]] = [("guideline_lb", "region", region) for region in parameters.guideline_lb]
+    names.append(("allocated_assemblage", "assemblage", parameters.allocated_assemblage))
+    if parameters.guideline_lb:
+        names.append(("guided_user", "user", parameters.guided_user))
+    for key in ("borrow", "rockfish_borrow", "regulations"):
+        for rule in getattr(parameters, key):
+            fields = rule.model_dump(exclude={"years", "from_year", "bag_limit", "season"})
+            names += [(key, field.removeprefix("from_"), name) for field, name in fields.items()]
+    tables = [rows for records in inputs.values() for rows in (records.frame, *records.dropped.values())]
+    faults = []
+    for key, column, name in names:
+        if name is not None:
+            try:
+                find_label(name, {label for rows in tables if column in rows for label in rows[column].unique()}, key)
+            except InputError as error:
+                faults += error.faults
+    if faults:
+        raise InputError(dict.fromkeys(faults))

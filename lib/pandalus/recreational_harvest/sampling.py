@@ -1,0 +1,76 @@
+"""Survey arithmetic that several of the chapter's estimators use."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pandalus.records import fold
+
+ALL = "all"
+"""The region, area or user group of a total."""
+
+STRATUM = ["year", "region", "area", "user"]
+Z95 = 1.959963984540054
+
+
+def product_variance(x: Any, var_x: Any, y: Any, var_y: Any) -> Any:
+    """Unbiased variance of the product of two independent estimates (Goodman 1960)."""
+    return x**2 * var_y + y**2 * var_x - var_x * var_y
+
+
+def root(variance: Any) -> Any:
+    """A standard error. An unbiased variance can be negative, and then there is none."""
+    return np.sqrt(np.where(np.asarray(variance, float) >= 0, variance, np.nan))[()]
+
+
+def with_limits(rows: pd.DataFrame, value: str, se: str) -> pd.DataFrame:
+    """Add normal 95% limits, cut at zero."""
+    return rows.assign(lower=(rows[value] - Z95 * rows[se]).clip(lower=0), upper=rows[value] + Z95 * rows[se])
+
+
+def named(labels: pd.Series, name: object) -> pd.Series:
+    """Whether each label is ``name``, whatever its case."""
+    return labels.isin([label for label in labels.dropna().unique() if fold(label) == fold(name)])
+
+
+def latest(rows: pd.DataFrame, by: Sequence[str] = ()) -> pd.DataFrame:
+    """The rows of the last year, or of each group's last year."""
+    last = rows.groupby(list(by))["year"].transform("max") if by else rows["year"].max()
+    return rows[rows["year"] == last]
+
+
+def ratio(top: Any, bottom: Any) -> tuple[float, float]:
+    """The ratio of two totals over sampled units, with its standard error."""
+    top, bottom = np.asarray(top, float), np.asarray(bottom, float)
+    n, total = len(top), bottom.sum()
+    if not total > 0:
+        return np.nan, np.nan
+    estimate = top.sum() / total
+    if n < 2:
+        return estimate, np.nan
+    return estimate, np.sqrt(((top - estimate * bottom) ** 2).sum() * n / (n - 1)) / total
+
+
+def composition(fish: pd.DataFrame, by: Sequence[str], of: str, strata: Sequence[str] = ()) -> pd.DataFrame:
+    """The share of each class of ``of`` within each group of ``by``, with its standard error.
+
+    With ``strata``, each fish stands for its ``expansion``, which is the same throughout a stratum.
+    ``effective`` is the size of the simple random sample that would be as precise.
+    """
+    by, cells = list(by), [*by, *strata]
+    fish = fish.dropna(subset=of)
+    fish = fish.assign(expansion=fish["expansion"] if strata else 1.0)
+    sizes = fish.groupby(cells, as_index=False).agg(n=("expansion", "size"), size=("expansion", "sum"))
+    sizes["weight"] = sizes["size"] / sizes.groupby(by)["size"].transform("sum")
+    sizes["spread"] = sizes["weight"] ** 2 / sizes["n"]
+    rows = fish.groupby([*cells, of]).size().rename("fish").reset_index().merge(sizes, on=cells)
+    within = rows["fish"] / rows["n"]
+    rows["share"] = rows["weight"] * within
+    rows["variance"] = (rows["weight"] ** 2 * within * (1 - within) / (rows["n"] - 1)).where(rows["n"] > 1)
+    classes = rows.groupby([*by, of])
+    shares = classes[["fish", "share"]].sum()
+    shares["se"] = np.sqrt(classes["variance"].sum()).where(classes["n"].min() > 1)
+    groups = sizes.groupby(by).agg(sampled=("n", "sum"), effective=("spread", "sum"))
+    return shares.reset_index().merge(groups.assign(effective=1 / groups["effective"]).reset_index(), on=by)

@@ -1,0 +1,244 @@
+"""The chapter's sentences. Each is empty where there is nothing to say."""
+
+from typing import Any
+
+import pandas as pd
+
+from pandalus import prose
+from pandalus.recreational_harvest.forecasts import METHODS, SERIES, SMOOTHER_YEARS
+from pandalus.recreational_harvest.mail import MailSurvey
+from pandalus.recreational_harvest.sampling import ALL, latest
+
+
+def amount(value: float, lower: float, upper: float, unit: str) -> str:
+    """An estimate with its interval, all to the precision of the estimate."""
+    digits = prose.decimals(value) if unit == "t" or value >= 100 else 0
+    limits = "" if pd.isna(upper) else f" (95% interval {prose.interval(lower, upper, digits)})"
+    return f"{prose.number(value, digits)} {unit}{limits}"
+
+
+def place(region: str) -> str:
+    """A region in a sentence."""
+    return "all regions" if region == ALL else f"region {region}"
+
+
+def _totals(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows[(rows["area"] == ALL) & (rows["user"] == ALL)]
+
+
+def harvest(biomass: pd.DataFrame | None, species: str) -> list[str]:
+    """The last harvest in each region, after that of all regions."""
+    if biomass is None:
+        return []
+    totals = _totals(biomass).dropna(subset="harvest")
+    sentences = []
+    for row in (
+        latest(totals, ["region"]).sort_values("region", key=lambda names: names != ALL, kind="stable").itertuples()
+    ):
+        kept = prose.number(row.harvest, min(0, prose.decimals(row.harvest)))
+        start = f"In {row.year} anglers in {place(row.region)} kept {kept} {species}"
+        if pd.isna(row.biomass):
+            sentences.append(f"{start}; there are no weights to turn them into pounds.")
+            continue
+        before = totals.loc[(totals["region"] == row.region) & (totals["year"] == row.year - 1), "biomass"].dropna()
+        change = f", {prose.relative(row.biomass, before.iloc[0])} the year before" if len(before) else ""
+        sentences.append(f"{start} weighing {amount(row.biomass, row.lower, row.upper, 'lb net')}{change}.")
+    return sentences
+
+
+def projections(projection: pd.DataFrame | None, harvest: pd.DataFrame | None) -> list[str]:
+    """Each region's projection, for the user group with a guideline if it has one; or why there is none."""
+    if projection is None or harvest is None:
+        return []
+    if harvest["year"].nunique() == 1:
+        return ["There is no projection: the records hold one year of harvest, and a trend needs at least three."]
+    sentences = []
+    for region, rows in projection.groupby("region"):
+        made, lacking = rows.dropna(subset="harvest"), rows[rows["harvest"].isna()]
+        shown = made.dropna(subset="guideline") if made["guideline"].notna().any() else made
+        sentences += [_projection(row) for row in shown.itertuples()]
+        if len(lacking):
+            method = lacking["method"].iloc[0]
+            sentences.append(
+                f"There is no projection for {prose.listing(lacking['user'])} anglers in {place(region)}: "
+                f"the method ({METHODS[method].lower()}) needs {_needs(method)}."
+            )
+    return sentences
+
+
+def _needs(method: str) -> str:
+    if method.startswith("creel"):
+        return "a creel harvest for the projected year, and enough earlier years with both surveys"
+    if method == "double_exponential":
+        return f"the last {SMOOTHER_YEARS} years of harvest in every area forecast, and a fit that converges"
+    return f"the last {method[-1] if method != 'naive' else 2} years of harvest in every area forecast"
+
+
+def _projection(row: Any) -> str:
+    start = f"The {row.user} harvest projected for {row.year} in {place(row.region)} is"
+    if pd.isna(row.biomass):
+        return f"{start} {amount(row.harvest, row.harvest_lower, row.harvest_upper, 'fish')}."
+    sentence = f"{start} {amount(row.biomass, row.lower, row.upper, 'lb')}"
+    if pd.isna(row.guideline):
+        return f"{sentence}."
+    doubt = ", which lies within the interval" if row.lower <= row.guideline <= row.upper else ""
+    side = prose.relative(row.biomass, row.guideline)
+    return f"{sentence}, {side} the guideline harvest level of {prose.number(row.guideline, 0)} lb{doubt}."
+
+
+def projection_weights(projection: pd.DataFrame) -> str:
+    """What the projected pounds assume about weight."""
+    rows = projection.dropna(subset="biomass")
+    sentences = []
+    if (rows["weight_year"] < rows["year"]).any():
+        sentences.append("Where the projected year has no mean weight, the last one stands in for it.")
+    if rows["mean_weight_se"].isna().any():
+        sentences.append("Where the mean weight's error is unknown, the interval allows for error in numbers alone.")
+    return " ".join(sentences)
+
+
+def best_methods(comparison: pd.DataFrame) -> str:
+    """Which method did best in each series."""
+    best = comparison[comparison["best"]].drop_duplicates(SERIES)
+    if best.empty:
+        return ""
+    parts = (f"{row.region} {row.user}, {METHODS[row.method].lower()}" for row in best.itertuples())
+    return f"The least MSD was as follows: {'; '.join(parts)}. So few years rank the methods only loosely."
+
+
+def weights(table: pd.DataFrame | None, species: str) -> str:
+    """The range of the last year's mean weights."""
+    if table is None:
+        return ""
+    rows = latest(table).sort_values("mean_weight")
+    ends = [
+        f"{prose.number(row.mean_weight, 1)} lb ({row.area}, {row.user})" for row in rows.iloc[[0, -1]].itertuples()
+    ]
+    span = f"was {ends[0]}" if len(rows) == 1 else f"ran from {ends[0]} to {ends[1]}"
+    return f"In {rows['year'].iloc[0]} the mean net weight of {species} {span}."
+
+
+def mail(survey: MailSurvey | None) -> str:
+    """The last survey's response and harvest."""
+    if survey is None:
+        return ""
+    response = latest(survey.response)
+    row = _totals(latest(survey.estimates).query("measure == 'harvest'"))
+    row = row.sort_values("region", key=lambda names: names != ALL).iloc[0]
+    return (
+        f"In {row['year']}, {response['replied'].sum():,} of the {response['mailed'].sum():,} households that were "
+        f"mailed replied. The survey puts the harvest at {amount(row['estimate'], row['lower'], row['upper'], 'fish')}."
+    )
+
+
+def nonresponse(survey: MailSurvey) -> str:
+    """The test for nonresponse bias in the last year's harvest."""
+    row = latest(survey.nonresponse).query("measure == 'harvest'").iloc[0]
+    if pd.isna(row["slope"]):
+        return "No trend over the mailings could be fitted, so the harvest is not corrected for nonresponse."
+    sure = "leaves room for no bias" if row["lower"] <= 0 <= row["upper"] else "shows a bias"
+    return (
+        f"For harvest the slope over the mailings was {prose.number(row['slope'], 2)} (95% interval "
+        f"{prose.interval(row['lower'], row['upper'], 2)}), which {sure}. The estimates are "
+        f"{'' if row['corrected'] else 'not '}corrected for it."
+    )
+
+
+def creel(estimates: pd.DataFrame | None) -> str:
+    """The last year's creel harvests."""
+    if estimates is None:
+        return ""
+    rows = latest(estimates).query("measure == 'harvest'")
+    rows = rows[rows["user"] == ALL].dropna(subset="estimate")
+    ports = [f"{amount(row.estimate, row.lower, row.upper, 'fish')} at {row.area}" for row in rows.itertuples()]
+    return f"In {rows['year'].iloc[0]} the creel survey found a harvest of {prose.listing(ports, 3)}." if ports else ""
+
+
+def logbooks(totals: pd.DataFrame | None) -> str:
+    """The last year's logbook totals."""
+    if totals is None:
+        return ""
+    rows = latest(totals)
+    kept = rows.groupby("species")["kept"].sum().sort_values(ascending=False)
+    fish = prose.listing((f"{count:,.0f} {species}" for species, count in kept.items()), 4)
+    return f"In {rows['year'].iloc[0]} charter logbooks recorded {fish} kept."
+
+
+def effort(table: pd.DataFrame | None) -> str:
+    """How much fishing the last year's trips cover."""
+    if table is None:
+        return ""
+    rows = latest(table)
+    return (
+        f"The {rows['source'].iloc[0]} of {rows['year'].iloc[0]} cover {prose.count(rows['trips'].sum(), 'boat trip')} "
+        f"and {prose.count(rows['angler_days'].sum(), 'angler-day')}."
+    )
+
+
+def rockfish_species(species: pd.DataFrame | None) -> str:
+    """The commonest species in the last year's samples."""
+    if species is None:
+        return ""
+    rows = latest(species)
+    counts = rows.groupby("species")["fish"].sum().sort_values(ascending=False)
+    common = prose.listing(f"{name} ({prose.percent(n / counts.sum())})" for name, n in counts.head(3).items())
+    return f"The commonest of the {counts.sum():,} rockfish sampled in {rows['year'].iloc[0]}: {common}."
+
+
+def allocation(table: pd.DataFrame | None) -> str:
+    """Rockfish removals against the sport allocation."""
+    if table is None or table["removals_t"].isna().all():
+        return ""
+    row = table.iloc[0]
+    what = "rockfish" if row["name"] == ALL else f"{row['name']} rockfish"
+    removed = amount(row["removals_t"], row["lower"], row["upper"], "t")
+    sentence = f"In {row['year']} sport removals of {what}, with deaths after release, were {removed}"
+    if pd.isna(row["allocation_t"]):
+        return f"{sentence}."
+    side = prose.relative(row["removals_t"], row["allocation_t"])
+    return f"{sentence}, {side} the sport allocation of {prose.number(row['allocation_t'])} t."
+
+
+def rockfish_borrowing(removals: pd.DataFrame) -> str:
+    """Which ports' rockfish rest on another's sample in the last year."""
+    borrowed = latest(removals)["borrowed"].dropna()
+    return f"Samples are borrowed as the report file directs: {borrowed.iloc[0]}." if len(borrowed) else ""
+
+
+def curve_differences(tests: pd.DataFrame) -> str:
+    """Which tests found the length-weight curves to differ."""
+    if tests.empty:
+        return "No species has enough fish weighed to test its curve for differences among ports, years or sexes."
+    found = tests[tests["p"] < 0.05]
+    parts = [f"by {factor} for {prose.listing(rows['species'])}" for factor, rows in found.groupby("factor")]
+    start = f"In {prose.count(len(tests), 'F test')} by {prose.listing(tests['factor'].unique())}, at the 5% level,"
+    if not parts:
+        return f"{start} no species' curve differed."
+    return f"{start} the curves differed {'; '.join(parts)}. The pooled curves are used all the same."
+
+
+def shark_weights(table: pd.DataFrame | None) -> str:
+    """Mean weight by sex."""
+    if table is None:
+        return ""
+    parts = (
+        f"{prose.number(row.mean_kg, 0)} kg for {prose.count(row.fish, row.sex)}"
+        + ("" if pd.isna(row.se) else f" (SE {prose.number(row.se, 1)})")
+        for row in table[table["sex"] != ALL].itertuples()
+    )
+    return f"Over all years, the mean round weight of salmon sharks was {prose.listing(parts)}."
+
+
+def shark_harvest(table: pd.DataFrame | None) -> str:
+    """The last year's salmon sharks, guided and in all."""
+    if table is None or table.empty:
+        return ""
+    row = next(latest(table).itertuples())
+    weight = "" if pd.isna(row.guided_kg) else f" weighing {prose.number(row.guided_kg)} kg"
+    sentence = f"In {row.year} logbooks recorded {prose.count(row.guided, 'salmon shark')} kept{weight}."
+    if pd.isna(row.total):
+        return f"{sentence} The guided anglers' share is not known, so there is no total for all anglers."
+    total = (
+        prose.count(row.total, "shark") if pd.isna(row.total_kg) else amount(row.total_kg, row.lower, row.upper, "kg")
+    )
+    return f"{sentence} With guided anglers taking {prose.percent(row.guided_share)}, all anglers kept {total}."
