@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -103,31 +104,41 @@ def yearly_totals(rows: pd.DataFrame) -> pd.Series:
 
 
 def double_exponential(past: np.ndarray) -> Forecast:
-    """Holt's method, fitted by maximum likelihood. NaN if the fit fails.
+    """Holt's method, with the smoothing weights of least squared error. NaN if the fit fails.
 
-    statsmodels' interval takes the four fitted values as known, which a short series does not bear
-    out. It is widened as a regression's is, and equals that where the smoothing weights are zero.
+    statsmodels' own interval takes what was fitted as known, which a short series does not bear out,
+    so this one uses Student's t and adds the error of the mean step.
     """
+    n = len(past)
+    line = _linear(past, n)
+    if line[1] <= 1e-9 * past.mean():  # a straight line, whose likelihood has no maximum
+        return line
+    fit = fit_smoother(past / past.mean())
+    if fit is None:
+        return np.nan, np.nan
+    half = _t(n - 2) * np.sqrt(fit.sse / (n - 2) * n / (n - 1))
+    return past.mean() * fit.forecast(1).iloc[0], past.mean() * half
+
+
+def fit_smoother(values: np.ndarray) -> Any:
+    """statsmodels' fit, started from the first value and the mean step; None if it does not converge."""
     from statsmodels.tsa.exponential_smoothing.ets import ETSModel
 
-    n, scale = len(past), past.mean()
-    line = _linear(past, n)
-    if line[1] <= 1e-9 * scale:  # a straight line, whose likelihood has no maximum
-        return line
-    values = past / scale
-    slope, level = np.polyfit(np.arange(1, n + 1), values, 1)
+    # Were the start fitted too, a short series would nearly always give one fixed line and no smoothing.
+    step = (values[-1] - values[0]) / (len(values) - 1)
+    model = ETSModel(
+        pd.Series(values),
+        trend="add",
+        initialization_method="known",
+        initial_level=values[0] - step,
+        initial_trend=step,
+    )
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        model = ETSModel(values, trend="add")
-        # The likelihood often has one peak at a fixed line and another near a random walk.
-        starts = [[0.1, 0.1, level, slope], [0.9, 0.1, values[0] - slope, slope]]
-        fits = [model.fit(start_params=np.array(start), disp=False) for start in starts]
-        fits = [fit for fit in fits if fit.mle_retvals["converged"] and np.isfinite(fit.llf)]
-        if not fits:
-            return np.nan, np.nan
-        best = max(fits, key=lambda fit: fit.llf)
-        variance = best.sse / (n - 2) * (1 + (4 * n + 2) / (n * (n - 1)))
-        return scale * best.forecast(1)[0], scale * _t(n - 2) * np.sqrt(variance)
+        # The likelihood often has one peak near a fixed line and another near a random walk.
+        fits = [model.fit(start_params=np.array([weight, 0.01]), disp=False) for weight in (0.1, 0.9)]
+    fits = [fit for fit in fits if fit.mle_retvals["converged"] and np.isfinite(fit.llf)]
+    return max(fits, key=lambda fit: fit.llf, default=None)
 
 
 def _t(df: int) -> float:

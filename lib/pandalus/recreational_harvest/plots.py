@@ -10,7 +10,7 @@ from pandalus.plots import BLUE, GREEN, GREY, INK, ORANGE, RED
 from pandalus.recreational_harvest.forecasts import METHODS, SERIES, yearly_totals
 from pandalus.recreational_harvest.sampling import ALL, latest
 
-_MOST_PANELS = 16
+_MOST_PANELS = 18
 
 
 def pounds(biomass: pd.DataFrame, projection: pd.DataFrame) -> Figure:
@@ -81,9 +81,7 @@ def lengths(composition: pd.DataFrame, bin_cm: float) -> Figure:
     """The last year's length composition, a panel for each area."""
     rows = latest(composition)
     areas = list(rows[rows["user"] == ALL].groupby(["region", "area"]))[:_MOST_PANELS]
-    figure, axes = plots.panels(
-        len(areas), 3 if len(areas) < 7 else 4, 1.2 if len(areas) > 3 else 1.8, sharex=True, sharey=True
-    )
+    figure, axes = plots.panels(len(areas), 3, 1.05 if len(areas) > 3 else 1.8, sharex=True, sharey=True)
     modes = []
     for ax, ((_, area), own) in zip(axes, areas, strict=True):
         ax.bar(own["length_cm"], own["share"], 0.92 * bin_cm, align="edge", color=BLUE)
@@ -113,7 +111,7 @@ def rockfish_species(species: pd.DataFrame) -> Figure:
     ax.invert_yaxis()
     ax.grid(False)
     ax.set(xlim=(0, 100), xlabel="Share of the rockfish sampled (%)")
-    plots.legend(figure, columns=7)
+    plots.legend(figure, columns=5 if len(parts) == 5 else 4)
     leaders = (f"{name} at {area}" for area, name in shares.idxmax(axis=1).items())
     figure.set_label(f"Stacked bars of rockfish species by port. The commonest is {prose.listing(leaders)}.")
     return figure
@@ -149,5 +147,6 @@ def rockfish_composition(table: pd.DataFrame, bin_cm: float = 5) -> Figure:
         if len(own):
             means.append(f"{species} {variable} {own['class'].iloc[own['share'].argmax()]:g}")
     figure.supylabel("Share of the fish sampled")
+    figure.supxlabel(" ")  # leaves room for the mark on simulated figures
     figure.set_label(f"Histograms for the commonest rockfish. The commonest classes are: {prose.listing(means)}.")
     return figure

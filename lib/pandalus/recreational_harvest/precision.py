@@ -39,7 +39,7 @@ def precision_table(
         parts.append(_rows("Harvest", rows, ["region"], Z95 * rows["harvest_se"] / rows["harvest"], 0.15, 0.95))
     if mail is not None:
         mailed = mail.response.groupby("year")["mailed"].sum()
-        for measure, name in {"days": "Mail-survey days fished", "harvest": "Mail-survey harvest"}.items():
+        for measure, name in {"days": "Days fished", "harvest": "Harvest"}.items():
             rows = mail.estimates[(mail.estimates["measure"] == measure) & (mail.estimates["user"] == ALL)]
             achieved = (rows["upper"] - rows["lower"]) / 2 / rows["estimate"]
             parts.append(_rows(name, rows, STRATUM[1:3], achieved, 0.15, 0.95, "households", rows["year"].map(mailed)))
@@ -55,20 +55,18 @@ def precision_table(
         rows = effort[(effort["source"] == "interviews") & (effort["stat_area"] != NOT_RECORDED)]
         rows = rows.assign(se=rows[["effort_share_se", "harvest_share_se"]].max(axis=1))
         rows = rows.groupby(PORT, as_index=False).agg({"se": "max", "trips": "sum"})
-        parts.append(
-            _rows("Shares by statistical area", rows, PORT[1:], Z95 * rows["se"], 0.1, 0.95, "trips", rows["trips"])
-        )
+        parts.append(_rows("Statistical areas", rows, PORT[1:], Z95 * rows["se"], 0.1, 0.95, "trips", rows["trips"]))
     if rockfish_weights is not None:
         rows = rockfish_weights
         achieved = _Z90 * rows["se"] / rows["mean_kg"]
         parts.append(_rows("Rockfish mean weight", rows, ["area"], achieved, 0.1, 0.9, "fish", rows["fish"]))
     if species is not None:
-        parts.append(_shares("Rockfish species composition", species.drop_duplicates(["year", "area"]), ["area"]))
+        parts.append(_shares("Rockfish by species", species.drop_duplicates(["year", "area"]), ["area"]))
     if species is not None and rockfish is not None:
         principal = species.loc[species["share"] >= 0.1, ["year", "area", "species"]]
         for variable, rows in rockfish.merge(principal).groupby("variable"):
             rows = rows.drop_duplicates(["year", "area", "species"])
-            parts.append(_shares(f"Rockfish {variable} composition", rows, ["area", "species"]))
+            parts.append(_shares(f"Rockfish by {variable}", rows, ["area", "species"]))
     parts = [part for part in parts if len(part)]
     return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=_COLUMNS)
 
@@ -94,7 +92,7 @@ def _shares(name: str, rows: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     achieved = np.sqrt(_THOMPSON / rows.get("effective", rows["sampled"]))
     table = _rows(name, rows, keys, achieved, 0.1, 0.95, "fish", rows["sampled"])
     needed = (table["sample"] * (achieved / 0.1) ** 2).round()
-    return table.assign(sample_needed=needed, meets=table["sample"] >= needed)
+    return table.assign(achieved=achieved.clip(upper=1), sample_needed=needed, meets=table["sample"] >= needed)
 
 
 def _creel(rows: pd.DataFrame) -> pd.DataFrame:

@@ -47,7 +47,7 @@ def project_pounds(
             continue
         year = int(known.max()) + 1
         ahead = series[series["year"] == year].set_index("method")
-        chosen = method or next((name for name in _USUAL_METHODS if name in ahead.index), _USUAL_METHODS[0])
+        chosen = method or next((name for name in _USUAL_METHODS if name in ahead.index), _USUAL_METHODS[-1])
         numbers = ahead.reindex([chosen])[["forecast", "lower", "upper"]].iloc[0]
         guideline = guidelines.get(fold(region), np.nan) if fold(user) == fold(guided_user) else np.nan
         rows.append((region, user, chosen, year, *numbers, *_weight(own, weights, borrow, year), guideline))

@@ -52,6 +52,8 @@ def check_samples(inputs: dict[str, Records], usual_length_cm: Sequence[float]) 
         lengths.leave_out(lengths.frame["length_cm"].isna(), "with no length")
         lengths.leave_out(lengths.frame["user"].isna(), "with no user group")
         check_length_unit(lengths, usual_length_cm, ' For another species, set "usual_length_cm".')
+    if (harvest := inputs.get("harvest")) and harvest.frame["harvest"].isna().all():
+        harvest.refuse(f"{harvest.name}: no row has a harvest.")
     if means := inputs.get("mean_weights"):
         means.leave_out(means.frame["mean_weight"].isna(), "with no weight")
         if lengths:

@@ -247,6 +247,8 @@ def precision(table: pd.DataFrame) -> Table:
             prose.NO_DATA if pd.isna(row.sample) else f"{row.sample:,.0f} {row.unit}" for row in worst.itertuples()
         ],
     )
+    for name in ("met", "aim"):
+        shown[name] = shown[name].str.replace(" ", "\u00a0")
     group = "The least precise"
     columns = {
         "estimate": "Estimate",

@@ -41,7 +41,7 @@ def harvest(biomass: pd.DataFrame | None, species: str) -> list[str]:
             sentences.append(f"{start}; there are no weights to turn them into pounds.")
             continue
         before = totals.loc[(totals["region"] == row.region) & (totals["year"] == row.year - 1), "biomass"].dropna()
-        change = f", {prose.relative(row.biomass, before.iloc[0])} the year before" if len(before) else ""
+        change = f", {prose.relative(row.biomass, before.iloc[0])} the year before in weight" if len(before) else ""
         sentences.append(f"{start} weighing {amount(row.biomass, row.lower, row.upper, 'lb net')}{change}.")
     return sentences
 
@@ -75,7 +75,8 @@ def _needs(method: str) -> str:
 
 
 def _projection(row: Any) -> str:
-    start = f"The {row.user} harvest projected for {row.year} in {place(row.region)} is"
+    whose = "" if row.user == ALL else f"{row.user} "
+    start = f"The {whose}harvest projected for {row.year} in {place(row.region)} is"
     if pd.isna(row.biomass):
         return f"{start} {amount(row.harvest, row.harvest_lower, row.harvest_upper, 'fish')}."
     sentence = f"{start} {amount(row.biomass, row.lower, row.upper, 'lb')}"
@@ -102,8 +103,8 @@ def best_methods(comparison: pd.DataFrame) -> str:
     best = comparison[comparison["best"]].drop_duplicates(SERIES)
     if best.empty:
         return ""
-    parts = (f"{row.region} {row.user}, {METHODS[row.method].lower()}" for row in best.itertuples())
-    return f"The least MSD was as follows: {'; '.join(parts)}. So few years rank the methods only loosely."
+    parts = (f"{row.region} {row.user} ({METHODS[row.method].lower()})" for row in best.itertuples())
+    return f"The methods with the least MSD: {prose.listing(parts)}. A few years rank methods only loosely."
 
 
 def weights(table: pd.DataFrame | None, species: str) -> str:
@@ -136,7 +137,7 @@ def nonresponse(survey: MailSurvey) -> str:
     row = latest(survey.nonresponse).query("measure == 'harvest'").iloc[0]
     if pd.isna(row["slope"]):
         return "No trend over the mailings could be fitted, so the harvest is not corrected for nonresponse."
-    sure = "leaves room for no bias" if row["lower"] <= 0 <= row["upper"] else "shows a bias"
+    sure = "does not prove a bias" if row["lower"] <= 0 <= row["upper"] else "shows a bias"
     return (
         f"For harvest the slope over the mailings was {prose.number(row['slope'], 2)} (95% interval "
         f"{prose.interval(row['lower'], row['upper'], 2)}), which {sure}. The estimates are "
@@ -196,7 +197,8 @@ def allocation(table: pd.DataFrame | None) -> str:
     if pd.isna(row["allocation_t"]):
         return f"{sentence}."
     side = prose.relative(row["removals_t"], row["allocation_t"])
-    return f"{sentence}, {side} the sport allocation of {prose.number(row['allocation_t'])} t."
+    doubt = ", which lies within the interval" if row["lower"] <= row["allocation_t"] <= row["upper"] else ""
+    return f"{sentence}, {side} the sport allocation of {prose.number(row['allocation_t'])} t{doubt}."
 
 
 def rockfish_borrowing(removals: pd.DataFrame) -> str:
