@@ -71,7 +71,7 @@ def creel() -> None:
 def _large_survey() -> tuple[pd.DataFrame, pd.DataFrame]:
     rng = np.random.default_rng(3)
     people, trips = sport_surveys.households(rng, _fishery(26, 500_000), 400_000, strata=8)
-    tables = sport_surveys.mail_sample(rng, people, trips, 46_200)
+    tables = sport_surveys.mail_sample(rng, people, trips, 46_800)
     return tables["mail_survey"], tables["mail_strata"]
 
 
@@ -118,6 +118,8 @@ def speed() -> None:
 
 def smoother() -> None:
     """Double exponential smoothing: coverage on simulated series, and the worth of hindsight on Table 1."""
+    from statsmodels.tsa.exponential_smoothing.ets import ETSModel
+
     rng = np.random.default_rng(4)
     for name, drift in {"a line with noise": 0.0, "a wandering level with noise": 5.0}.items():
         covered = []
@@ -132,9 +134,10 @@ def smoother() -> None:
     for region, rows in pd.read_csv(ROOT / "data/published/alaska_table01_forecasts.csv").groupby("region"):
         y = rows["harvest"].to_numpy(float)
         blind = np.array([double_exponential(y[:n])[0] for n in range(7, 12)])
-        hindsight = fit_smoother(y / y.mean()).fittedvalues.to_numpy()[7:] * y.mean()
-        msd = [((one - y[7:]) ** 2).mean() / 1e6 for one in (blind, hindsight)]
-        note(f"Area {region}, MSD in millions: {msd[0]:.2f} from earlier years alone, {msd[1]:.2f} tuned on all years")
+        fits = fit_smoother(y / y.mean()), ETSModel(pd.Series(y / y.mean()), trend="add").fit(disp=False)
+        hindsight = [fit.fittedvalues.to_numpy()[7:] * y.mean() for fit in fits]
+        msd = [f"{((one - y[7:]) ** 2).mean() / 1e6:.2f}" for one in (blind, *hindsight)]
+        note(f"Area {region}, MSD in millions: {msd[0]} blind, {msd[1]} tuned on all years, {msd[2]} its start too")
 
 
 if __name__ == "__main__":

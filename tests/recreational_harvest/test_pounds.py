@@ -125,3 +125,10 @@ def test_precision_of_a_mean_weight_and_of_a_composition():
         [False, 127],
         [True, 127],
     ]
+
+
+def test_a_sample_under_a_misspelt_name_draws_a_warning():
+    for weights, status in [(STRATA, "pass"), (pd.concat([STRATA, STRATA[:1].assign(area="A.")]), "warn")]:
+        weights = sport.mean_weights(None, given=weights)
+        (check,) = sport.checks.unused_samples(sport.with_weights(STRATA[[*KEYS, "harvest"]], weights), weights)
+        assert check.status == status

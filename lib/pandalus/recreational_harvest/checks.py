@@ -76,6 +76,15 @@ def pounds(biomass: pd.DataFrame | None, weights: pd.DataFrame | None, sampling_
     return found
 
 
+def unused_samples(strata: pd.DataFrame | None, weights: pd.DataFrame | None) -> list[Check]:
+    """Samples that serve no harvest in a year that has some, as a misspelt name would leave them."""
+    if strata is None or weights is None:
+        return []
+    unused = weights[~weights.index.isin(strata["source"]) & weights["year"].isin(strata["year"])]
+    found = f"Weights for {_places(unused, 'region', 'area', 'user')} match no harvest, and are in no total."
+    return [verdict("unused_samples", len(unused), f"{found} Check the names.", "Every sample has its harvest.")]
+
+
 def projections(
     projection: pd.DataFrame | None,
     forecasts: pd.DataFrame | None,

@@ -1,5 +1,6 @@
 """Creel surveys: direct expansion through three or four stages of sampling."""
 
+import math
 from collections import defaultdict
 from typing import Any, NamedTuple
 
@@ -109,7 +110,7 @@ def _stage(units: list[_Total], available: float, are_days: bool = False) -> _To
     """Expand a simple random sample of units, each of which is itself an estimate."""
     n = len(units)
     expansion = available / n
-    estimate, within, spread, from_days = map(sum, zip(*units, strict=True))
+    estimate, within, spread, from_days = map(math.fsum, zip(*units, strict=True))
     if n == 1:
         return units[0] if available == 1 else _Total(expansion * estimate, np.nan)
     among = available**2 * sum((unit.estimate - estimate / n) ** 2 for unit in units) / (n - 1) / n

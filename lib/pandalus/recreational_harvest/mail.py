@@ -185,7 +185,7 @@ def _shares(
     measures = [measure for measure in measures if measure in rows]
     users = pd.Index(sorted(rows["user"].dropna().unique()))
     block = len(users) * len(areas)
-    totals = np.zeros((replicates + 1, len(measures) * block))
+    totals: np.ndarray = np.zeros((replicates + 1, len(measures) * block))
     for stratum, own in rows.groupby("stratum"):
         household, names = pd.factorize(own["household"], sort=True)
         cell = np.maximum(users.get_indexer(own["user"]), 0) * len(areas) + _positions(own, areas)
@@ -203,7 +203,7 @@ def _shares(
 
 def _by_scope(totals: np.ndarray, shares: dict[str, np.ndarray], areas: pd.MultiIndex, summed: bool) -> pd.DataFrame:
     """A column for each area, region and the whole. Anglers are not ``summed``, as one may fish in several areas."""
-    columns = {}
+    columns: dict[tuple[str, str, str], np.ndarray] = {}
     regions = areas.get_level_values("region")
     for user, share in shares.items():
         part = np.where(totals == 0, 0, totals * share)

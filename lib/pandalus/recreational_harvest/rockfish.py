@@ -86,7 +86,7 @@ def rockfish_removals(
         lent = own.dropna(subset="borrowed_from")
         borrowed = "; ".join(sorted(f"{row.area} from {row.borrowed_from}" for row in lent.itertuples())) or None
         for level, name in [*groups, (ALL, ALL)]:
-            total = sum(_group_total(frames[source], level, name, *four) for source, four in numbers.items())
+            total = np.sum([_group_total(frames[one], level, name, *four) for one, four in numbers.items()], axis=0)
             results.append((year, level, name, *total, borrowed))
     values = ["harvest", "harvest_t", "harvest_t_se", "removals_t", "removals_t_se"]
     table = pd.DataFrame(results, columns=["year", "level", "name", *values, "borrowed"]).astype(
