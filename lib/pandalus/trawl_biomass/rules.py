@@ -1,0 +1,141 @@
+"""The rules that each table must meet, alone and beside the others."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import pandas as pd
+
+from pandalus import prose
+from pandalus.records import Records, fold
+from pandalus.trawl_biomass.density import swept_area_km2
+from pandalus.trawl_biomass.design import ALL, SURVEY
+
+LEAST_TOWS, MOST_TOWS = 5, 2000
+_USUAL_LENGTH_MM = (5, 100)
+_LARGEST_SWEPT_KM2 = 10
+
+
+def split_dates(records: Records, through: int | None) -> None:
+    """Fill ``year``, ``month`` and ``day`` from a ``date``, where the file has that in their place."""
+    frame = records.frame
+    if "date" not in frame or {"year", "month", "day"} <= set(frame) or not records.whole:
+        return
+    text = frame["date"].astype(str).str.extract(r"^(\d{4}[-/]\d\d?[-/]\d\d?)(?:$|[ T])")[0]
+    dates = pd.to_datetime(text.str.replace("/", "-"), format="%Y-%m-%d", errors="coerce")
+    if dates.isna().any():
+        records.reject(dates.isna() & frame["date"].notna(), "date", '"{date}" is not a date written as 2023-05-31')
+        return
+    for part in ("year", "month", "day"):
+        if part not in frame:
+            frame[part] = getattr(dates.dt, part).astype(int)
+    if through is not None:
+        records.leave_out(frame["year"] > through, f"after {through}")
+
+
+def check_rows(key: str, records: Records) -> None:
+    """The rules across the columns of one table."""
+    rows = records.frame
+    if key == "tows":
+        swept = swept_area_km2(rows)
+        needs = "swept_km2, or distance_m with opening_m, beam_m or footrope_m"
+        if swept.isna().all():
+            records.refuse(f"{records.name}: the swept area needs {needs}.")
+        else:
+            records.reject(swept.isna(), None, f"the swept area needs {needs}")
+        large = f'the tow swept over {_LARGEST_SWEPT_KM2} km². If it is in other units, give them under "units"'
+        records.reject(swept > _LARGEST_SWEPT_KM2, None, large)
+        if "tow" in rows:
+            repeated = rows.duplicated([name for name in [*SURVEY, "tow"] if name in rows])
+            records.reject(repeated, "tow", "tow {tow} is listed twice for one year, ground and species")
+    elif key == "logbook":
+        if not {"year", "month", "day"} <= set(rows):
+            records.refuse(f'{records.name}: a logbook needs "date", or "year", "month" and "day".')
+        if "lat" in rows:
+            records.reject(rows["lat"].abs() > 90, "lat", "{lat} is no latitude; is it swapped with the longitude?")
+    elif key == "vertical_traps":
+        sets = [name for name in [*SURVEY, "set"] if name in rows]
+        alone = rows.groupby(sets)["height_m"].transform("nunique") < 2
+        records.reject(alone, "set", "set {set} has traps at one height only; list the empty traps too")
+    elif key == "management":
+        points = rows.reindex(columns=["limit_t", "target_t"])
+        records.reject(points.isna().sum(axis=1) == 1, None, "a rebuilding rule needs both limit_t and target_t")
+        records.reject(points["limit_t"] >= points["target_t"], "limit_t", "the limit must be below the target")
+    elif key in ("lengths", "catch_lengths"):
+        if "frequency" in rows:
+            records.leave_out(rows["frequency"] == 0, "with a frequency of zero")
+        if not _USUAL_LENGTH_MM[0] <= records.frame["length_mm"].median() <= _USUAL_LENGTH_MM[1]:
+            records.refuse(
+                f"{records.name}: it holds no shrimp, or their lengths are not those of a carapace in mm. "
+                'Give the unit in the mapping, as "units: {length_mm: cm}".'
+            )
+
+
+def respell(tables: Iterable[pd.DataFrame], column: str, first: Iterable[str] = ()) -> dict[str, str]:
+    """Spell each code in every table as the first to hold it does. Returns the spellings, by folded code."""
+    spelling = {fold(name): name for name in first}
+    for rows in tables:
+        if column in rows:
+            own = {name: spelling.setdefault(fold(name), name) for name in rows[column].dropna().unique()}
+            rows[column] = rows[column].map(own)
+    return spelling
+
+
+def fill_in(records: Records, rows: pd.DataFrame, column: str, known: Sequence[object]) -> None:
+    """Give a table the column that it lacks, if the survey has only one value for it."""
+    if column in rows:
+        return
+    if len(known) > 1:
+        records.refuse(
+            f'{records.name}: no column "{column}", which is needed to tell {prose.listing(known, most=3)} apart. '
+            'If all its rows are of one, give that under "constants".'
+        )
+    rows[column] = known[0] if known else ALL
+
+
+def add_zero_catches(tows: pd.DataFrame) -> pd.DataFrame:
+    """With a catch of zero for each species that was recorded on a ground but has no row for a tow there."""
+    tow = ["year", "ground", *(["tow"] if "tow" in tows else ["lon", "lat"])]
+    wanted = tows.drop_duplicates(tow).drop(columns="species").merge(tows[["ground", "species"]].drop_duplicates())
+    found = wanted.merge(tows[[*tow, "species"]].drop_duplicates(), how="left", indicator=True)
+    absent = found[found.pop("_merge") == "left_only"]
+    return pd.concat([tows, absent.assign(catch_kg=0.0)], ignore_index=True)
+
+
+def check_tow_counts(records: Records, tows: pd.DataFrame) -> None:
+    """Each survey needs enough tows to interpolate, and few enough to krige together."""
+    if tows.empty:
+        records.refuse(f"{records.name}: no tow is on a ground.")
+    for key, count in tows.drop_duplicates([*SURVEY, "lon", "lat"]).groupby(SURVEY).size().items():
+        which = ", ".join(f"{name} {value}" for name, value in zip(SURVEY, key, strict=True) if value != ALL)
+        start = f"{records.name}: {which or 'the survey'} has too"
+        if count < LEAST_TOWS:
+            records.refuse(
+                f"{start} few tows: {prose.count(count, 'position')}, where at least {LEAST_TOWS} are needed. "
+                'List the empty tows too, join it to another ground, or leave it out under "filter".'
+            )
+        elif count > MOST_TOWS:
+            records.refuse(f"{start} many tows: {count:,}, where the limit is {MOST_TOWS:,}. Divide the ground.")
+
+
+def check_links(inputs: Mapping[str, Records], tables: Mapping[str, pd.DataFrame]) -> None:
+    """Samples and trap sets must belong to the survey."""
+    tows = tables["tows"]
+    for key in ("lengths", "vertical_traps", "bottom_traps"):
+        for column in ("ground", "species"):
+            if key in tables and column in tables[key] and not tables[key][column].isin(tows[column]).any():
+                theirs = prose.listing(sorted(tows[column].unique()))
+                inputs[key].refuse(f"{inputs[key].name}: no row has the {column} of the tows ({theirs}).")
+    if "lengths" in tables and "tow" in tables["lengths"] and "tow" in tows:
+        rows, tow = tables["lengths"], [*SURVEY, "tow"]
+
+        def among_tows(keys: list[str]) -> pd.Series:
+            return pd.Series(
+                pd.MultiIndex.from_frame(rows[keys]).isin(pd.MultiIndex.from_frame(tows[keys])), rows.index
+            )
+
+        unknown = among_tows(SURVEY) & rows["tow"].notna() & ~among_tows(tow)
+        for dropped in inputs["tows"].dropped.values():
+            if "tow" in dropped:
+                unknown &= ~inputs["lengths"].among(
+                    dropped, [k for k in tow if k in dropped and k in inputs["lengths"].frame]
+                )
+        inputs["lengths"].reject(unknown, "tow", "tow {tow} is not among the tows of that year, ground and species")
