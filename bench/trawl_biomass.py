@@ -118,7 +118,7 @@ def gstat() -> None:
 
 def _beside_gstat(name: str, ground: Ground, tows: pd.DataFrame, cells: int) -> None:
     points, values = ground.metres(tows["lon"], tows["lat"]), tows["density"].to_numpy()
-    grid, fit = make_grid(ground, cell_size_for(ground, cells)), fit_variogram(points, values)
+    grid, fit = make_grid(ground, cell_size_for(ground, cells)), fit_variogram(points, values)[0]
     seconds, ours = timed(lambda: krige(points, values, fit, grid), repeats=3)
     with tempfile.TemporaryDirectory() as folder:
         pd.DataFrame(points, columns=["x", "y"]).assign(density=values).to_csv(Path(folder, "tows.csv"), index=False)

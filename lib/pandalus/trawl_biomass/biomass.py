@@ -1,5 +1,6 @@
 """Biomass by four estimators over a range of cell sizes, and the choice among them."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -36,10 +37,13 @@ class SurveyFit:
             positions, axis=0, return_inverse=True, return_counts=True
         )
         self.values = self.at_stations(tows["density"].to_numpy())
-        self.variogram = fit_variogram(self.points, self.values, **variogram)
+        self.variogram, covariance = fit_variogram(self.points, self.values, **variogram)
         self._spline = Spline(ground, self.points, self.values)
-        self._error = MeanError(self.variogram, self.points, block)
-        self._kriging_weights = self._error.least_weights()
+        self._error = MeanError(covariance, self.points, block)
+        self._kriging_weights = kriging.mean_weights(self.points, self.variogram, block)
+        # An error in fishing power or in the traps' calibration moves many stations together.
+        shared = tows.reindex(columns=["power_cv", "calibration_cv"]).fillna(0).mul(tows["density"], axis=0)
+        self._shared_errors = np.array([self.at_stations(column) for column in shared.to_numpy(float).T])
 
     def at_stations(self, by_tow: np.ndarray) -> np.ndarray:
         return np.bincount(self._station, by_tow) / self._repeats
@@ -61,7 +65,8 @@ class SurveyFit:
 
     def standard_error(self, method: str, weights: np.ndarray) -> float:
         """Of the mean density: for the mean as if the tows were random, otherwise from the variogram."""
-        return float(self.tows["density"].sem()) if method == "mean" else self._error.of(weights)
+        sampling = self.tows["density"].sem() if method == "mean" else self._error.of(weights)
+        return math.hypot(sampling, *self._shared_errors @ weights)
 
     def leave_one_out(self, method: str, cell_m: float) -> np.ndarray:
         """Each station's density as predicted from the others, less that observed."""
@@ -131,7 +136,7 @@ def estimate_biomass(
         ground = grounds[name]
         block = grid_of(name, cell_size_for(ground, _CELLS_FOR_ERROR))
         fit = fits[key] = SurveyFit(tows, ground, block, variogram or {}, unreached)
-        grids = [grid_of(name, size) for size in sorted(set(cell_sizes_m or usual_cell_sizes(ground, len(fit.points))))]
+        grids = [grid_of(name, size) for size in np.unique(cell_sizes_m or usual_cell_sizes(ground, len(fit.points)))]
         levels, weights = {}, {}
         for one in METHODS:
             rows, by_size = zip(*(_total(fit, one, grid) for grid in grids), strict=True)

@@ -197,7 +197,8 @@ def of_ceilings(
     ceilings: pd.DataFrame, catches: pd.DataFrame, records: Survey, extrapolated: pd.DataFrame | None
 ) -> list[Check]:
     """Whether the last year's ceilings cover their areas and their catch."""
-    last, checks = in_last_year(ceilings), []
+    last = in_last_year(ceilings)
+    checks: list[Check] = []
     if last.empty:
         return checks
     year = last["year"].max()
@@ -220,8 +221,10 @@ def of_ceilings(
             )
         )
     if (management := records.tables.get("management")) is not None:
-        rows = matching(management, year=year).assign(year=year).merge(last[STOCK], how="left", indicator=True)
-        found = "There is no biomass for {}, so any initial ceiling stands."
+        standing = management[management["target_t"].notna()] if "target_t" in management else None
+        rows = pd.concat([matching(management, year=year), standing]).assign(year=year)
+        rows = rows.merge(last[STOCK], how="left", indicator=True)
+        found = "There is no biomass for {}, so any initial ceiling stands and no rebuilding rule applies."
         checks.append(
             _where("initial_ceilings", rows[rows["_merge"] != "both"], found, "Every managed stock has a biomass.")
         )

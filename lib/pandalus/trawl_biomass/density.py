@@ -21,7 +21,7 @@ def tow_densities(
     """With ``density`` in kg per km², raised for the vessel's ``power`` and the share ``available`` to the net."""
     rows = tows.assign(swept_km2=swept_area_km2(tows), gear="trawl").reset_index(drop=True)
     if power is not None and len(power):
-        rows = rows.merge(power[["year", "vessel", "power"]], how="left")
+        rows = rows.merge(power[["year", "vessel", "power"]].assign(power_cv=power["cv"]), how="left")
     else:
         rows["power"] = 1.0
     rows["available"] = np.nan if sets is None else available_share(rows, sets, radius_m)

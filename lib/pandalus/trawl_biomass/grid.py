@@ -3,9 +3,11 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import shapely
+from scipy.spatial.distance import cdist
 
 from pandalus.errors import InputError
 from pandalus.trawl_biomass.ground import Ground
@@ -21,6 +23,13 @@ class Grid:
     cell_m: float
     points: np.ndarray
     shares: np.ndarray
+
+    @cached_property
+    def lags(self) -> tuple[np.ndarray, np.ndarray]:
+        """Distances between two places on the ground, to a hundredth of a cell, and the share of pairs at each."""
+        steps = (cdist(self.points, self.points) * (100 / self.cell_m) + 0.5).astype(int)
+        shares = np.bincount(steps.ravel(), np.outer(self.shares, self.shares).ravel())
+        return np.flatnonzero(shares) * self.cell_m / 100, shares[shares > 0]
 
     def batches(self, tows: int) -> Iterator[slice]:
         """Runs of cells few enough that their distances to so many tows take little memory."""

@@ -31,7 +31,7 @@ class Ground:
 
     def degrees(self, points: np.ndarray) -> np.ndarray:
         """Rows of (east, north) as rows of (longitude, latitude)."""
-        return np.column_stack(self.projection(*points.T.tolist(), inverse=True))
+        return np.column_stack(self.projection(points[:, 0].tolist(), points[:, 1].tolist(), inverse=True))
 
     def outside_m(self, lon: ArrayLike, lat: ArrayLike) -> np.ndarray:
         """How far outside each position lies: zero within, infinite if it is no place on earth."""
@@ -72,7 +72,8 @@ def ground_from_rings(polygons: Sequence[Sequence[np.ndarray]]) -> Ground:
     for part in parts:
         if not part.is_valid:
             reason, _, place = shapely.is_valid_reason(part).rstrip("]").partition("[")
-            lon, lat = rough(*map(float, place.split()[:2]), inverse=True)
+            east, north = map(float, place.split()[:2])
+            lon, lat = rough(east, north, inverse=True)
             raise ValueError(f"{reason.lower()} near latitude {lat:.4f}, longitude {lon:.4f}")
     # Vertices crowd along a ragged coast, so centre again on the middle of the area.
     middle = shapely.union_all(parts).centroid

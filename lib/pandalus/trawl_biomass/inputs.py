@@ -90,7 +90,7 @@ def check(parameters: Parameters, *, complete: bool) -> dict[str, Records]:
 
 
 def _read_tables(keys: RecordKeys) -> dict[str, Records]:
-    inputs = {}
+    inputs: dict[str, Records] = {}
     for key, schema in SCHEMAS.items():
         if (source := getattr(keys, key)) is None:
             continue

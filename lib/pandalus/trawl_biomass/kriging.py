@@ -24,7 +24,16 @@ def krige(points: np.ndarray, values: np.ndarray, variogram: Variogram, grid: Gr
     return np.concatenate([model.execute("points", *grid.points[at].T)[0].data for at in grid.batches(len(points))])
 
 
+def mean_weights(points: np.ndarray, variogram: Variogram, grid: Grid) -> np.ndarray:
+    """Each tow's weight in the mean of the kriged cells, which PyKrige does not give."""
+    to_ground = (1 - variogram.nugget_share) * variogram.correlation(cdist(points, grid.points)) @ grid.shares
+    return _inverse(points, variogram)[:-1] @ np.append(to_ground, 1)
+
+
 def left_out(points: np.ndarray, values: np.ndarray, variogram: Variogram) -> np.ndarray:
     """Each tow as kriged from the others, with the same variogram."""
-    inverse = smoothing.bordered_inverse(variogram.correlation(cdist(points, points)), variogram.nugget_share)
-    return smoothing.left_out(inverse, values)
+    return smoothing.left_out(_inverse(points, variogram), values)
+
+
+def _inverse(points: np.ndarray, variogram: Variogram) -> np.ndarray:
+    return smoothing.bordered_inverse(variogram.correlation(cdist(points, points)), variogram.nugget_share)

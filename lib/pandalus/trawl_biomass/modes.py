@@ -109,7 +109,18 @@ def fit_modes(length_mm: ArrayLike, frequency: ArrayLike, age_classes: int) -> M
     elif (np.diff(means) < (sds[1:] + sds[:-1]) / 2).any():
         problem = "two modes are too close to tell apart"
     k = x[2] if age_classes > 2 else np.nan
-    return Modes(edges, observed, total * fitted, means, sds, softmax(x[_SHAPE:]), *np.split(errors, 2), k, problem)
+    return Modes(
+        edges,
+        observed,
+        total * fitted,
+        means,
+        sds,
+        softmax(x[_SHAPE:]),
+        errors[:age_classes],
+        errors[age_classes:],
+        k,
+        problem,
+    )
 
 
 def _histogram(lengths: np.ndarray, frequency: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -12,6 +12,7 @@ from pandalus.trawl_biomass.design import ALL, SURVEY
 LEAST_TOWS, MOST_TOWS = 5, 2000
 _USUAL_LENGTH_MM = (5, 100)
 _LARGEST_SWEPT_KM2 = 10
+_DATE_FORMS = ["%Y-%m-%d", "%d-%m-%Y", "%m-%d-%Y", "%d-%b-%Y", "%d-%B-%Y", "%b-%d-%Y", "%B-%d-%Y"]
 
 
 def split_dates(records: Records, through: int | None) -> None:
@@ -19,10 +20,15 @@ def split_dates(records: Records, through: int | None) -> None:
     frame = records.frame
     if "date" not in frame or {"year", "month", "day"} <= set(frame) or not records.whole:
         return
-    text = frame["date"].astype(str).str.extract(r"^(\d{4}[-/]\d\d?[-/]\d\d?)(?:$|[ T])")[0]
-    dates = pd.to_datetime(text.str.replace("/", "-"), format="%Y-%m-%d", errors="coerce")
+    text = frame["date"].astype("string").str.replace(r"[ T]\d\d?:\d\d.*$", "", regex=True)
+    text = text.str.replace(r"[-/., ]+", "-", regex=True)
+    readings = [pd.to_datetime(text, format=form, errors="coerce") for form in _DATE_FORMS]
+    dates = max(readings, key=pd.Series.count)
     if dates.isna().any():
-        records.reject(dates.isna() & frame["date"].notna(), "date", '"{date}" is not a date written as 2023-05-31')
+        records.reject(dates.isna() & text.notna(), "date", '"{date}" is not a date like the rest, or like 2023-05-31')
+        return
+    if any(other.notna().all() and (other != dates).any() for other in readings):
+        records.refuse(f"{records.name}: its dates could have the day or the month first. Write them as 2023-05-31.")
         return
     for part in ("year", "month", "day"):
         if part not in frame:

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg, special
+from scipy import linalg
 
-_NOISE_SHARES = np.append(special.expit(np.linspace(-5, 5, 201)), 1)
+_NOISE_SHARES = np.linspace(0.005, 1, 200)
 
 
 @dataclass(frozen=True)
@@ -17,16 +17,23 @@ class Surface:
     unreached: float = 0.0
 
 
-def fit_noise(
-    kernel: np.ndarray, values: np.ndarray, share: float | None = None, *, least_freedom: float = 0
-) -> tuple[float, float, float]:
-    """The restricted deviance, share of noise and variance that best explain ``values``.
+@dataclass(frozen=True)
+class NoiseProfile:
+    """For each share of noise: the restricted deviance, the best variance, and the surface's degrees of freedom."""
 
-    Their covariance is taken as ``variance * ((1 - share) * kernel + share * I)``. The surface is never
-    smoothed to fewer than ``least_freedom`` degrees of freedom.
+    shares: np.ndarray
+    deviance: np.ndarray
+    variance: np.ndarray
+    freedom: np.ndarray
+
+
+def noise_profile(kernel: np.ndarray, values: np.ndarray, share: float | None = None) -> NoiseProfile:
+    """How well each share of noise, or the one given, explains ``values``.
+
+    Their covariance is taken as ``variance * ((1 - share) * kernel + share * I)``.
     """
     if np.ptp(values) == 0:
-        return 0.0, 1.0, 0.0
+        return NoiseProfile(np.ones(1), np.zeros(1), np.zeros(1), np.zeros(1))
     shares = _NOISE_SHARES if share is None else np.array([share])
     eigenvalues, vectors = linalg.eigh(kernel)
     seen, ones = (values - values.mean()) / values.std() @ vectors, vectors.sum(axis=0)
@@ -34,9 +41,9 @@ def fit_noise(
     precision = (ones**2 / spread).sum(axis=1)
     squares = (seen**2 / spread).sum(axis=1) - (ones * seen / spread).sum(axis=1) ** 2 / precision
     deviance = (len(values) - 1) * np.log(squares) + np.log(spread).sum(axis=1) + np.log(precision)
-    freedom = (1 - shares[:, None] / spread).sum(axis=1)
-    best = np.where(freedom >= min(least_freedom, freedom[0]) - 1e-6, deviance, np.inf).argmin()
-    return round(deviance[best], 8), shares[best], values.var() * squares[best] / (len(values) - 1)
+    variance = values.var() * squares / (len(values) - 1)
+    # Rounded, so that ties fall the same way whatever the order of the arithmetic.
+    return NoiseProfile(shares, deviance.round(8), variance, (1 - shares[:, None] / spread).sum(axis=1))
 
 
 def bordered_inverse(kernel: np.ndarray, noise_share: float) -> np.ndarray:

@@ -40,7 +40,8 @@ class Spline:
         self._terms, self._scale = terms.reshape(len(points), -1) / size, self._scale / size
 
         kernel = self._terms @ self._terms.T
-        _, self._noise, _ = smoothing.fit_noise(kernel, values, least_freedom=len(values) / 3)
+        profile = smoothing.noise_profile(kernel, values)
+        self._noise = profile.shares[np.where(profile.freedom >= len(values) / 3, profile.deviance, np.inf).argmin()]
         self._inverse = smoothing.bordered_inverse(kernel, self._noise)
 
     def surface(self, values: np.ndarray, grid: Grid) -> Surface:

@@ -41,6 +41,8 @@ def places(rows: pd.DataFrame, most: int = 3) -> str:
     """Surveys or stocks in a sentence, each with its years."""
     keys = [key for key in ("ground" if "ground" in rows else "area", "species") if key in rows]
     found = rows.groupby(keys)["year"].unique().reset_index()
+    if rows["year"].nunique() == 1:
+        return prose.listing((name(*row[:-1]) for row in found.to_numpy()), most) + when(rows["year"].iloc[0])
     return prose.listing(
         (name(*row[:-1]) + when(ALL if ALL in list(row[-1]) else prose.years(row[-1])) for row in found.to_numpy()),
         most,
@@ -260,7 +262,7 @@ def year_classes(at_age: pd.DataFrame | None, modes: pd.DataFrame | None) -> str
     if modes is None:
         return ""
     rows, size, share, of = modes, "measured", "share", "shrimp measured"
-    if at_age is not None and len(at_age):
+    if at_age is not None and in_last_year(at_age)["biomass_t"].any():
         rows, size, share, of = at_age, "biomass_t", "biomass_t", "biomass"
     rows = in_last_year(rows).dropna(subset=share)
     if not rows[share].any():

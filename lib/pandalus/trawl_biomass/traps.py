@@ -66,6 +66,8 @@ def add_untrawlable(
         if pairs["rate"].sum() > 0 and pairs["density"].sum() > 0:
             ratio = pairs["density"].sum() / pairs["rate"].sum()
             cv = (pairs["density"] - ratio * pairs["rate"]).sem() / pairs["density"].mean()
-            added.append(rough[[*SURVEY, "lon", "lat"]].assign(density=ratio * rough["rate"], gear="traps"))
+            added.append(
+                rough[[*SURVEY, "lon", "lat"]].assign(density=ratio * rough["rate"], gear="traps", calibration_cv=cv)
+            )
         calibration.append((*key, len(pairs), len(rough), ratio, cv))
     return pd.concat([densities, *added], ignore_index=True), pd.DataFrame(calibration, columns=_CALIBRATION_COLUMNS)

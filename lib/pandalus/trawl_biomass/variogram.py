@@ -6,9 +6,10 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 from scipy.spatial.distance import cdist, pdist, squareform
+from scipy.special import softmax
 
 from pandalus.trawl_biomass.grid import Grid
-from pandalus.trawl_biomass.smoothing import bordered_inverse, fit_noise
+from pandalus.trawl_biomass.smoothing import NoiseProfile, noise_profile
 
 Model = Literal["exponential", "spherical"]
 
@@ -34,28 +35,56 @@ class Variogram:
         return self.sill * (1 - (1 - self.nugget_share) * self.correlation(distance_m))
 
 
+@dataclass(frozen=True)
+class Covariance:
+    """That of the surface, tabulated by distance, and the nugget that each tow adds."""
+
+    distances_m: np.ndarray
+    values: np.ndarray
+    nugget: float
+
+    def between(self, points: np.ndarray, others: np.ndarray) -> np.ndarray:
+        return np.interp(cdist(points, others), self.distances_m, self.values)
+
+
 def fit_variogram(
     points: np.ndarray,
     values: np.ndarray,
     model: Model = "exponential",
     range_m: float | None = None,
     nugget_share: float | None = None,
-) -> Variogram:
-    """By restricted maximum likelihood, which needs no classes of distance. What is given is held fixed."""
+) -> tuple[Variogram, Covariance]:
+    """The best variogram by restricted maximum likelihood, and the mean covariance of all, by their likelihood.
+
+    Tows on a grid say little about the nugget. The best fit often has none, and would then understate
+    the error of a total; the mean does not rest on that one guess. What is given is held fixed.
+    """
     distances = squareform(pdist(points))
 
-    def best(ranges: np.ndarray) -> Variogram:
-        fits = [fit_noise(Variogram(model, one, 0, 1).correlation(distances), values, nugget_share) for one in ranges]
-        at = int(np.argmin([fit[0] for fit in fits]))
-        return Variogram(model, float(ranges[at]), *fits[at][1:])
+    def profiles(ranges: np.ndarray) -> list[NoiseProfile]:
+        return [
+            noise_profile(Variogram(model, one, 0, 1).correlation(distances), values, nugget_share) for one in ranges
+        ]
 
-    if range_m is not None:
-        return best(np.array([range_m]))
+    def best(ranges: np.ndarray, found: list[NoiseProfile]) -> Variogram:
+        row, at = divmod(int(np.argmin([one.deviance for one in found])), len(found[0].shares))
+        return Variogram(model, float(ranges[row]), found[row].shares[at], found[row].variance[at])
+
     # Tows can show no range much below their spacing, or beyond their extent.
     reach = 3 if model == "exponential" else 1
     shortest, longest = np.median(np.sort(distances)[:, 1]) / reach, 1.5 * distances.max() / reach
-    rough, step = best(np.geomspace(shortest, longest, 10)).range_m, (longest / shortest) ** (1 / 9)
-    return best(np.geomspace(max(rough / step, shortest), min(rough * step, longest), 11))
+    ranges = np.geomspace(shortest, longest, 10) if range_m is None else np.array([range_m])
+    found = profiles(ranges)
+    fitted = best(ranges, found)
+    if range_m is None:
+        step = ranges[1] / ranges[0]
+        nearby = np.geomspace(max(fitted.range_m / step, shortest), min(fitted.range_m * step, longest), 11)
+        fitted = best(nearby, profiles(nearby))
+
+    sills = softmax([-one.deviance / 2 for one in found]) * [one.variance for one in found]
+    lags = np.append(0, np.geomspace(ranges[0] / 100, 30 * ranges[-1], 1000))
+    curves = np.array([Variogram(model, one, 0, 1).correlation(lags) for one in ranges])
+    return fitted, Covariance(lags, sills @ (1 - found[0].shares) @ curves, sills.sum(axis=0) @ found[0].shares)
 
 
 def sample_variogram(points: np.ndarray, values: np.ndarray, classes: int = 12) -> pd.DataFrame:
@@ -73,18 +102,12 @@ class MeanError:
     The nugget is in every tow, but averages out over the ground.
     """
 
-    def __init__(self, variogram: Variogram, points: np.ndarray, grid: Grid) -> None:
-        self._variogram = variogram
-        self._among_tows = variogram.correlation(cdist(points, points))
-        self._to_ground = variogram.correlation(cdist(points, grid.points)) @ grid.shares
-        self._within_ground = grid.shares @ variogram.correlation(cdist(grid.points, grid.points)) @ grid.shares
+    def __init__(self, covariance: Covariance, points: np.ndarray, grid: Grid) -> None:
+        self._among_tows = covariance.between(points, points) + covariance.nugget * np.eye(len(points))
+        self._to_ground = covariance.between(points, grid.points) @ grid.shares
+        lags, shares = grid.lags
+        self._within_ground = shares @ np.interp(lags, covariance.distances_m, covariance.values)
 
     def of(self, weights: np.ndarray) -> float:
-        nugget = self._variogram.nugget_share
-        surface = weights @ self._among_tows @ weights - 2 * weights @ self._to_ground + self._within_ground
-        return float(np.sqrt(self._variogram.sill * max((1 - nugget) * surface + nugget * weights @ weights, 0)))
-
-    def least_weights(self) -> np.ndarray:
-        """The weights with the least error: those of kriging the whole ground as one block."""
-        nugget = self._variogram.nugget_share
-        return bordered_inverse(self._among_tows, nugget)[:-1] @ np.append((1 - nugget) * self._to_ground, 1)
+        variance = weights @ self._among_tows @ weights - 2 * weights @ self._to_ground + self._within_ground
+        return float(np.sqrt(max(variance, 0)))
