@@ -136,7 +136,7 @@ def of_biomass(biomass: Biomass) -> list[Check]:
             every[every["unreached_share"] > _UNREACHED],
             f"The sector search misses over {prose.percent(_UNREACHED)} of the ground for {{}}. "
             "Larger cells reach further.",
-            f"The sector search reaches at least {prose.percent(1 - _UNREACHED)} of each ground in the latest survey.",
+            f"The sector search reaches at least {prose.percent(1 - _UNREACHED)} of each ground at the size used.",
         ),
         _where(
             "negative_densities",

@@ -113,8 +113,8 @@ def _density(biomass: Biomass, key: tuple, method: str, grid: Grid, values: np.n
 
 def _panels(n: int, columns: int, ground: Ground, *, shared: bool = False) -> tuple[Figure, list[Axes]]:
     west, south, east, north = ground.shape.bounds
-    width_in = 0.72 * plots.WIDTH_IN / min(n, columns)
-    height_in = np.clip(width_in * (north - south) / (east - west), 1, 3.2) + 0.55
+    width_in = (0.78 if shared else 0.68) * plots.WIDTH_IN / min(n, columns)
+    height_in = np.clip(width_in * (north - south) / (east - west), 1, 3.0) + (0.85 if shared else 0.5)
     return plots.panels(n, columns, height_in, sharex=shared, sharey=shared)
 
 
