@@ -49,6 +49,9 @@ def test_a_chapter_runs_again_only_when_what_it_reads_has_changed(project, capsy
     assert ran(report) == (["second"], 9)
     own_notebook(report.parent, "first", FIRST.replace("sum", "max"), parameters="numbers = None")
     assert ran(report) == (["first", "second"], 6)
+    (report.parent / "SIMULATED.txt").touch()
+    assert ran(report) == (["first", "second"], 6)
+    assert (report.parent / "out" / "tables" / "second" / "SIMULATED.txt").exists()
     assert ran(report, "--force", "--only", "second", "--jobs", "1") == (["first", "second"], 6)
 
 

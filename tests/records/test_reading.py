@@ -63,6 +63,7 @@ def assert_clean(records):
         CLEAN.replace("true", "Yes").replace("false", " N"),
         CLEAN.replace(",7,", ",07,").replace("2001", "2001.0"),
         CLEAN.replace("2002,Île", "2002,île"),
+        CLEAN.replace("2002,Île", "2002,Îｌｅ"),
         CLEAN.replace("2002,Île", "2002,I\u0302le"),
         *(CLEAN.replace(",,", f",{mark},") for mark in ["NA", "ND", "--", " n/a "]),
     ],

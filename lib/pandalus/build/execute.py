@@ -16,7 +16,7 @@ from papermill.exceptions import PapermillExecutionError
 
 from pandalus.build.report_file import ChapterPlan
 from pandalus.errors import BuildError, InputError, NotebookError
-from pandalus.records.source import BUILD_FOLDER
+from pandalus.records.source import BUILD_FOLDER, SIMULATED_INPUT, SIMULATED_MARKER
 
 # Sums then come out the same on any number of cores, and the cores go to chapters instead.
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
@@ -61,7 +61,7 @@ def run_chapter(plan: ChapterPlan, project: Path, folder: Path, kernels: Kernels
                 parameters=plan.given,
                 kernel_name="python3",
                 language="python",
-                kernel_manager_class=_own_kernel(project, folder, Path(sockets), kernels),
+                kernel_manager_class=_own_kernel(project, _environment(plan, project, folder), Path(sockets), kernels),
                 request_save_on_cell_execute=False,
                 progress_bar=False,
                 shutdown_kernel="immediate",
@@ -82,7 +82,16 @@ def _literal(path: Path) -> str:
     return str(path).replace("{", "{{").replace("}", "}}")
 
 
-def _own_kernel(project: Path, folder: Path, sockets: Path, kernels: Kernels) -> type[AsyncKernelManager]:
+def _environment(plan: ChapterPlan, project: Path, folder: Path) -> dict[str, str]:
+    sources = [one for found in plan.sources.values() for one in found]
+    homes = [folder / "tables" / one.chapter if one.chapter else (project / one.path()).parent for one in sources]
+    simulated = any(one.simulated for one in sources) or any((home / SIMULATED_MARKER).exists() for home in homes)
+    return os.environ | _ONE_THREAD | {BUILD_FOLDER: str(folder), SIMULATED_INPUT: "1" * simulated}
+
+
+def _own_kernel(
+    project: Path, environment: dict[str, str], sockets: Path, kernels: Kernels
+) -> type[AsyncKernelManager]:
     """A kernel on this very interpreter, whatever kernels the user has registered with Jupyter."""
     command = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
     spec = KernelSpec(argv=[*command, "--InteractiveShellApp.ignore_cwd=True"], language="python")
@@ -96,7 +105,7 @@ def _own_kernel(project: Path, folder: Path, sockets: Path, kernels: Kernels) ->
             # Local sockets open no port, but Windows lacks them and their paths must be short.
             if os.name == "posix" and len(str(sockets)) < 90:
                 self.transport, self.ip = "ipc", str(sockets / "kernel")
-            options |= {"cwd": str(project), "env": os.environ | _ONE_THREAD | {BUILD_FOLDER: str(folder)}}
+            options |= {"cwd": str(project), "env": environment}
             await super().start_kernel(**options)
             kernels.managers.append(self)
             if kernels.stopped:

@@ -22,7 +22,7 @@ from pandalus.checks import Check
 from pandalus.document.blocks import MEDIA_TYPE, SIMULATED_NOTICE
 from pandalus.document.html_table import html_table
 from pandalus.records import Records
-from pandalus.records.source import BUILD_FOLDER, SIMULATED_MARKER
+from pandalus.records.source import BUILD_FOLDER, SIMULATED_INPUT, SIMULATED_MARKER
 
 _CAPITALS = {"msy", "tah", "cv", "se", "aic", "cl50", "cpue", "r0"}
 _STATUS_WORDS = {"pass": "Pass", "warn": "Warning", "fail": "Fail"}
@@ -59,7 +59,9 @@ class Chapter:
         self._inputs = dict(inputs or {})
         self._folder = folder or (Path(os.environ[BUILD_FOLDER]) if BUILD_FOLDER in os.environ else None)
         self._parts = parts
-        self._simulated = bool(simulated) or any(records.simulated for records in self._inputs.values())
+        self._simulated = bool(simulated or os.environ.get(SIMULATED_INPUT)) or any(
+            records.simulated for records in self._inputs.values()
+        )
         years = [
             int(one.frame["year"].max()) for one in self._inputs.values() if "year" in one.frame and len(one.frame)
         ]

@@ -124,7 +124,12 @@ def _table(table: Table) -> Node:
 
     # A column's width follows its longest cell, or heading word, up to a limit past which text wraps.
     widths = [
-        4 + max(*(1.3 * len(word) for word in heading.split() or [""]), *(min(len(r[n]), 45 if len(table.headings) < 5 else 22) for r in table.rows), 1)
+        4
+        + max(
+            *(1.3 * len(word) for word in heading.split() or [""]),
+            *(min(len(r[n]), 45 if len(table.headings) < 5 else 22) for r in table.rows),
+            1,
+        )
         for n, heading in enumerate(table.headings)
     ]
     columns = [

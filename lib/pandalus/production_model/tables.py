@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pandalus import prose
-from pandalus.chapter import Column, KeyFigure
+from pandalus.chapter import Column
 from pandalus.checks import Check
 from pandalus.production_model.results import Fit
 
@@ -23,16 +23,6 @@ def model_checks(fits: Sequence[Fit], checks: Mapping[str, Sequence[Check]]) -> 
     """Every check of every model."""
     tables = [pd.DataFrame(map(asdict, checks[fit.run.name])) for fit in fits]
     return by_model(fits, tables).rename(columns={"name": "check"})
-
-
-def key_figures(fit: Fit, tah: float, unit: str) -> list[KeyFigure]:
-    """The harvest limit, MSY and the stock's size. A fit that gives no advice gives none of them."""
-    year, rows = int(fit.biomass.index[-1]), fit.parameters().mask(lambda table: table.notna() & pd.isna(tah))
-    return [
-        KeyFigure(f"Total allowable harvest ({unit})", tah, year=year, advice=True),
-        KeyFigure(f"Maximum sustainable yield ({unit})", **rows.loc["MSY"].to_dict(), level=fit.level),
-        KeyFigure("Biomass over that at MSY", **rows.loc["B_over_B_MSY"].to_dict(), level=fit.level, year=year),
-    ]
 
 
 def advice(table: pd.DataFrame, fits: Sequence[Fit], unit: str) -> dict[str, Any]:

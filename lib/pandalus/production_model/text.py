@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from pandalus import prose
+from pandalus.chapter import KeyFigure
 from pandalus.checks import Check, failed
 from pandalus.production_model.results import Fit, Run
 
@@ -118,3 +119,13 @@ def outlook(projections: pd.DataFrame) -> str:
         f"{prose.percent(now['p_below_b_msy'])} in {now['year']} to "
         f"{prose.percent(end['p_below_b_msy'])} in {end['year']}."
     )
+
+
+def key_figures(fit: Fit, tah: float, unit: str) -> list[KeyFigure]:
+    """The harvest limit, MSY and the stock's size. A fit that gives no advice gives none of them."""
+    year, rows = int(fit.biomass.index[-1]), fit.parameters().mask(lambda table: table.notna() & pd.isna(tah))
+    return [
+        KeyFigure(f"Total allowable harvest ({unit})", tah, year=year, advice=True),
+        KeyFigure(f"Maximum sustainable yield ({unit})", **rows.loc["MSY"].to_dict(), level=fit.level),
+        KeyFigure("Biomass over that at MSY", **rows.loc["B_over_B_MSY"].to_dict(), level=fit.level, year=year),
+    ]

@@ -26,7 +26,7 @@ def tidy(value: object) -> str:
 
 def fold(value: object) -> str:
     """The form in which two codes are compared."""
-    return tidy(value).casefold()
+    return tidy(unicodedata.normalize("NFKC", trim(value))).casefold()
 
 
 def fold_header(value: object) -> str:

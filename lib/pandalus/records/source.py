@@ -13,6 +13,9 @@ from pandalus.parameters import Keys, Name
 BUILD_FOLDER = "PANDALUS_BUILD_FOLDER"
 """The environment variable by which a running notebook finds the report that is being built."""
 
+SIMULATED_INPUT = "PANDALUS_SIMULATED_INPUT"
+"""The environment variable that tells it that one of its inputs, table or not, is simulated."""
+
 SIMULATED_MARKER = "SIMULATED.txt"
 """A file of this name marks every table in its folder as simulated."""
 

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from pandalus import prose
+from pandalus.chapter import KeyFigure
 from pandalus.recreational_harvest.forecasts import METHODS, SERIES, SMOOTHER_YEARS
 from pandalus.recreational_harvest.mail import MailSurvey
 from pandalus.recreational_harvest.sampling import ALL, latest
@@ -244,3 +245,12 @@ def shark_harvest(table: pd.DataFrame | None) -> str:
         prose.count(row.total, "shark") if pd.isna(row.total_kg) else amount(row.total_kg, row.lower, row.upper, "kg")
     )
     return f"{sentence} With guided anglers taking {prose.percent(row.guided_share)}, all anglers kept {total}."
+
+
+def key_figures(biomass: pd.DataFrame | None) -> list[KeyFigure]:
+    """Each region's last harvest in pounds."""
+    rows = [] if biomass is None else latest(_totals(biomass).dropna(subset="biomass"), ["region"]).itertuples()
+    return [
+        KeyFigure(f"Sport harvest in {place(row.region)} (lb net)", row.biomass, row.lower, row.upper, 0.95, row.year)
+        for row in rows
+    ]

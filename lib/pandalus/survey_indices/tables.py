@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from pandalus import prose
-from pandalus.chapter import Column, KeyFigure
+from pandalus.chapter import Column
 from pandalus.records import natural_sorted
 from pandalus.survey_indices.design import GROUPS
 
@@ -56,16 +56,6 @@ def indices(
         if len(groups) <= 2:
             columns[f"{group}_se_published_method"] = Column("Published SE", digits + 1, heading)
     return {"frame": rows, "shown": shown.reset_index(), "columns": columns}
-
-
-def key_figures(table: pd.DataFrame) -> list[KeyFigure]:
-    """The survey's latest marketable and total weight per pot."""
-    rows = table[(table["scope"] == "survey") & (table["measure"] == "kg")].dropna(subset="estimate")
-    return [
-        KeyFigure(f"{row.group.capitalize()} weight per pot (kg)", row.estimate, row.lower, row.upper, 0.95, row.year)
-        for group in ("marketable", "total")
-        for row in rows[rows["group"] == group].tail(1).itertuples()
-    ]
 
 
 def site_list(sites: pd.DataFrame, effort: pd.DataFrame) -> dict[str, Any]:

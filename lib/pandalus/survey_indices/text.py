@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pandalus import prose
+from pandalus.chapter import KeyFigure
 from pandalus.survey_indices.groups import WeightCurve
 from pandalus.survey_indices.indices import series
 from pandalus.survey_indices.site_adjusted import SiteAdjusted
@@ -129,3 +130,13 @@ def standard_errors(indices: pd.DataFrame, group: str) -> str:
         f"For {group} weight per pot, the standard error used here is {prose.interval(ratio.min(), ratio.max(), 1)} "
         "times the published one, depending on the year."
     )
+
+
+def key_figures(table: pd.DataFrame) -> list[KeyFigure]:
+    """The survey's latest marketable and total weight per pot."""
+    rows = table[(table["scope"] == "survey") & (table["measure"] == "kg")].dropna(subset="estimate")
+    return [
+        KeyFigure(f"{row.group.capitalize()} weight per pot (kg)", row.estimate, row.lower, row.upper, 0.95, row.year)
+        for group in ("marketable", "total")
+        for row in rows[rows["group"] == group].tail(1).itertuples()
+    ]

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pandalus import prose
+from pandalus.chapter import KeyFigure
 from pandalus.trawl_biomass.ages import Biology
 from pandalus.trawl_biomass.ceilings import HarvestRule
 from pandalus.trawl_biomass.design import ALL, METHODS, SURVEY, in_last_year, matching
@@ -297,3 +298,19 @@ def rates(rule: HarvestRule) -> str:
     """The full harvest rates."""
     own = prose.listing(f"{100 * rate:.4g}% in {name(area)}" for area, rate in rule.area_rates.items())
     return f"The full harvest rate is {100 * rule.harvest_rate:.4g}%{f', but {own}' if own else ''}."
+
+
+def key_figures(ceilings: pd.DataFrame) -> list[KeyFigure]:
+    """The last year's catch ceilings."""
+    return [
+        KeyFigure(
+            f"Catch ceiling for {name(row.area, row.species)} (t)",
+            row.ceiling_t,
+            row.ceiling_lower_t,
+            row.ceiling_upper_t,
+            level=0.95,
+            year=None if row.year == ALL else int(row.year),
+            advice=True,
+        )
+        for row in (in_last_year(ceilings) if len(ceilings) else ceilings).itertuples()
+    ]

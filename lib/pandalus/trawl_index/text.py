@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 import pandas as pd
 
 from pandalus import prose
+from pandalus.chapter import KeyFigure
 from pandalus.trawl_index.delta import DeltaFit
 from pandalus.trawl_index.series import Series
 
@@ -100,3 +101,12 @@ def geometric_shortfall(monthly: pd.DataFrame) -> str:
         return ""
     gap = prose.relative(monthly["index"].sum(), monthly["corrected"].sum())
     return f"Over all months the index is {gap} the corrected mean."
+
+
+def key_figures(index: pd.DataFrame) -> list[KeyFigure]:
+    """Each series' last scaled index."""
+    rows = index.reindex(columns=["series", "year", "scaled", "lower", "upper"]).dropna(subset="scaled")
+    return [
+        KeyFigure(f"{title(row.series)}: scaled index", row.scaled, row.lower, row.upper, 0.95, int(row.year))
+        for row in rows.groupby("series", sort=False).tail(1).itertuples()
+    ]
