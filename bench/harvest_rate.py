@@ -1,0 +1,152 @@
+"""Bias and coverage of the harvest rate, and the cost of its bootstrap."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from bench import _harvest_rate_plain as plain
+from bench._tools import aim, alone, note, run, timed
+from pandalus import harvest_rate as harvest
+from pandalus.harvest_rate.bootstrap import Scheme, set_weights
+from pandalus.harvest_rate.catches import Catches
+from pandalus.harvest_rate.rates import HarvestFit
+from simulation.harvest_surveys import LARGE, SMALL, Ground, example, paired_surveys
+
+DESIGN = harvest.Design(SMALL, LARGE, "before", "after")
+SURVEYS, RATES, MODELS = 200, (0.2, 0.4, 0.6), ("full", "reduced")
+SCHEMES: list[tuple[Scheme, bool]] = [("sets", True), ("three_stage", True), ("sets", False), ("three_stage", False)]
+
+
+def _survey(seed: int, ground: Ground, sets: int = 12, pots: int = 3) -> Catches:
+    rng = np.random.default_rng([seed, sets, round(100 * ground.harvest_rate)])
+    return harvest.tabulate(*paired_surveys(rng, ground, sets, pots), DESIGN)
+
+
+def _fits(
+    catches: Catches, replicates: int, seed: int = 0, scheme: Scheme = "sets", together: bool = True
+) -> list[HarvestFit]:
+    sample = harvest.resample(
+        catches, DESIGN, np.random.default_rng(seed), replicates, scheme=scheme, together=together
+    )
+    return harvest.fit_full(sample, DESIGN) + harvest.fit_reduced(sample, DESIGN).fits
+
+
+def bias() -> None:
+    """Harvest rate: mean error over 200 simulated surveys of 100 sets"""
+    for age_modes in (False, True):
+        for rate in RATES:
+            ground = Ground(harvest_rate=rate, age_modes=age_modes)
+            found = np.array([[fit.rate[0] for fit in _fits(_survey(seed, ground, 100), 0)] for seed in range(SURVEYS)])
+            for model, errors in zip(MODELS, found.T - rate, strict=True):
+                mean, se, lost = np.nanmean(errors), np.nanstd(errors) / SURVEYS**0.5, np.isnan(errors).sum()
+                line = f"{'age modes' if age_modes else 'exponential'}, rate {rate}, {model}: {mean:+.3f} (SE {se:.3f}), {lost} failed"
+                if age_modes:
+                    note(line)
+                else:
+                    aim(f"{line} (aim: under 0.03)", abs(mean) < 0.03 and not lost)
+
+
+def coverage() -> None:
+    """Harvest rate: 90% intervals over 200 simulated surveys of 12 sets, with 400 replicates each"""
+    for rate in RATES:
+        surveys = [_survey(seed, Ground(harvest_rate=rate)) for seed in range(SURVEYS)]
+        for scheme, together in SCHEMES:
+            tables = [
+                harvest.harvest_rates(_fits(one, 400, seed, scheme, together)) for seed, one in enumerate(surveys)
+            ]
+            for model, rows in pd.concat(tables).groupby("model"):
+                given = rows.dropna(subset="estimate")
+                covered = ((given["lower"] <= rate) & (rate <= given["upper"])).mean()
+                line = (
+                    f"rate {rate}, {scheme}, {'together' if together else 'separately'}, {model}: {covered:.1%}, "
+                    f"{(given['upper'] - given['lower']).mean():.2f} wide, bias {given['estimate'].mean() - rate:+.3f}, "
+                    f"{len(rows) - len(given)} withheld"
+                )
+                if (scheme, together) == SCHEMES[0]:
+                    aim(f"{line} (aim 85-95%)", 0.85 <= covered <= 0.95)
+                else:
+                    note(line)
+
+
+def planning() -> None:
+    """Harvest rate: the width foretold from 12 sets of 3 pots a gear, against that found; 60 simulated surveys of each"""
+    pilots = [_survey(seed, Ground()) for seed in range(60)]
+    plans = pd.concat(harvest.plan_survey(one, DESIGN, _fits(one, 0)) for one in pilots)
+    foretold = plans.groupby(["sets", "pots_per_gear"])["width"].mean()
+    for sets, pots in [(12, 3), (12, 6), (48, 1), (48, 3)]:
+        rates = pd.concat(
+            harvest.harvest_rates(_fits(_survey(seed, Ground(), sets, pots), 400)[:1]) for seed in range(60, 120)
+        )
+        found = (rates["upper"] - rates["lower"]).mean()
+        line = f"{sets} sets of {pots}: {foretold[sets, pots]:.3f} against {found:.3f} (aim: within 15%)"
+        aim(line, abs(foretold[sets, pots] / found - 1) < 0.15)
+
+
+def _example(copies: int = 1) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The example's pots, with each shrimp so many times over, every copy a little off in length."""
+    tables = example()
+    pots = tables["harvest_rate_pots.csv"]
+    animals = pd.concat([tables["harvest_rate_animals.csv"].merge(pots)] * copies, ignore_index=True)
+    if copies > 1:
+        animals["length_mm"] += np.random.default_rng(0).normal(0, 0.5, len(animals))
+    return pots, animals
+
+
+def whole_bootstrap(
+    pots: pd.DataFrame, animals: pd.DataFrame, replicates: int, scheme: Scheme = "sets"
+) -> pd.DataFrame:
+    """From the tables to every statistic and model of every replicate, in the plain loop's columns."""
+    catches = harvest.tabulate(pots, animals, DESIGN)
+    sample = harvest.resample(catches, DESIGN, np.random.default_rng(1), replicates, scheme=scheme)
+    descriptive = harvest.fit_descriptive(sample)
+    fits = harvest.fit_full(sample, DESIGN, descriptive=descriptive) + harvest.fit_reduced(sample, DESIGN).fits
+    results: dict[object, np.ndarray] = {(fit.model, fit.area): fit.rate for fit in fits}
+    for draws in (harvest.size_statistics(sample), descriptive.draws()):
+        keys = draws.rows[["statistic", *plain.GROUP]].itertuples(index=False, name=None)
+        results |= dict(zip(keys, draws.values.T, strict=True))
+    return pd.DataFrame(list(zip(*results.values(), strict=True)), columns=pd.Index(list(results), tupleize_cols=False))
+
+
+def same_draws(pots: pd.DataFrame, animals: pd.DataFrame, replicates: int) -> list[pd.DataFrame]:
+    """The weight of each set in each replicate of ``whole_bootstrap``."""
+    listed = harvest.tabulate(pots, animals, DESIGN).pots
+    units = DESIGN.set_units(listed)
+    sets = listed[plain.SET].join(units).drop_duplicates()
+    weights = set_weights(units, np.random.default_rng(1), replicates, rescaled=True)
+    return [sets[plain.SET].assign(weight=row[sets["unit"]]) for row in weights]
+
+
+def speed() -> None:
+    """Harvest rate: the whole bootstrap of the example, 1,000 replicates, against a plain pandas and SciPy loop"""
+    pots, animals = _example()
+    seconds, ours = timed(partial(whole_bootstrap, pots, animals, 1000), 3)
+    plain_seconds, theirs = timed(partial(plain.bootstrap, pots, animals, same_draws(pots, animals, 1000)))
+    gaps = pd.DataFrame(np.abs(ours[theirs.columns] - theirs).to_numpy(), columns=[key[0] for key in theirs])
+    rate_gap, l50_gaps = gaps[list(MODELS)].to_numpy().max(), gaps["l50_mm"].to_numpy()
+    aim(f"harvest rates differ by at most {rate_gap:.1e} (aim: under 0.001)", rate_gap < 1e-3)
+    note(f"{(l50_gaps < 0.01).sum():,} of {l50_gaps.size:,} descriptive L50s are within 0.01 mm")
+    faster = plain_seconds / seconds
+    aim(
+        f"{seconds:.2f} CPU s against {plain_seconds:.0f}: {faster:.0f} times as fast (aim: 20, toward 100)",
+        faster >= 20,
+    )
+
+
+def _cost(copies: int, replicates: int, scheme: Scheme) -> float:
+    return timed(partial(whole_bootstrap, *_example(copies), replicates, scheme), 2)[0]
+
+
+def scaling() -> None:
+    """Harvest rate: the whole bootstrap of the example, then with ten times the shrimp, and ten times the replicates"""
+    for scheme in ("sets", "three_stage"):
+        _, megabytes, base = alone(_cost, 1, 1000, scheme)
+        note(f"{scheme}: {base:.2f} CPU s, {megabytes:.0f} MB")
+        for label, copies, replicates in [("shrimp", 10, 1000), ("replicates", 1, 10_000)]:
+            _, megabytes, seconds = alone(_cost, copies, replicates, scheme)
+            line = f"{scheme}, ten times the {label}: {seconds / base:.1f} times the time, {megabytes:.0f} MB"
+            aim(f"{line} (aim: at most 10, under 1 GB)", seconds <= 10 * base and megabytes < 1000)
+
+
+if __name__ == "__main__":
+    run(bias, coverage, planning, speed, scaling)
