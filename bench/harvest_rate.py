@@ -10,6 +10,7 @@ from bench._tools import aim, alone, note, run, timed
 from pandalus import harvest_rate as harvest
 from pandalus.harvest_rate.bootstrap import Scheme, set_weights
 from pandalus.harvest_rate.catches import Catches
+from pandalus.harvest_rate.draws import Draws
 from pandalus.harvest_rate.rates import HarvestFit
 from simulation.harvest_surveys import LARGE, SMALL, Ground, example, paired_surveys
 
@@ -40,7 +41,8 @@ def bias() -> None:
             found = np.array([[fit.rate[0] for fit in _fits(_survey(seed, ground, 100), 0)] for seed in range(SURVEYS)])
             for model, errors in zip(MODELS, found.T - rate, strict=True):
                 mean, se, lost = np.nanmean(errors), np.nanstd(errors) / SURVEYS**0.5, np.isnan(errors).sum()
-                line = f"{'age modes' if age_modes else 'exponential'}, rate {rate}, {model}: {mean:+.3f} (SE {se:.3f}), {lost} failed"
+                shape = "age modes" if age_modes else "exponential"
+                line = f"{shape}, rate {rate}, {model}: {mean:+.3f} (SE {se:.3f}), {lost} failed"
                 if age_modes:
                     note(line)
                 else:
@@ -48,29 +50,33 @@ def bias() -> None:
 
 
 def coverage() -> None:
-    """Harvest rate: 90% intervals over 200 simulated surveys of 12 sets, with 400 replicates each"""
-    for rate in RATES:
-        surveys = [_survey(seed, Ground(harvest_rate=rate)) for seed in range(SURVEYS)]
-        for scheme, together in SCHEMES:
-            tables = [
-                harvest.harvest_rates(_fits(one, 400, seed, scheme, together)) for seed, one in enumerate(surveys)
+    """Harvest rate: 90% intervals over 200 simulated surveys of 12 sets; 400 replicates for the default, else 200"""
+    surveys = {rate: [_survey(seed, Ground(harvest_rate=rate)) for seed in range(SURVEYS)] for rate in RATES}
+    for scheme, together in SCHEMES:
+        is_default = (scheme, together) == SCHEMES[0]
+        for rate in RATES:
+            found = [
+                _fits(one, 400 if is_default else 200, seed, scheme, together) for seed, one in enumerate(surveys[rate])
             ]
-            for model, rows in pd.concat(tables).groupby("model"):
-                given = rows.dropna(subset="estimate")
-                covered = ((given["lower"] <= rate) & (rate <= given["upper"])).mean()
+            for model, fits in zip(MODELS, zip(*found, strict=True), strict=True):
+                # Every survey counts here, also one whose estimate of zero the chapter would withhold.
+                values, sets = np.column_stack([fit.rate for fit in fits]), np.full(SURVEYS, 12)
+                rows = Draws(pd.DataFrame(index=range(SURVEYS)), values, sets, scheme == "sets").summary()
+                covered = (rows["lower"] <= rate) & (rate <= rows["upper"])
+                given = [not fit.problem for fit in fits]
                 line = (
-                    f"rate {rate}, {scheme}, {'together' if together else 'separately'}, {model}: {covered:.1%}, "
-                    f"{(given['upper'] - given['lower']).mean():.2f} wide, bias {given['estimate'].mean() - rate:+.3f}, "
-                    f"{len(rows) - len(given)} withheld"
+                    f"{scheme}, {'together' if together else 'separately'}, rate {rate}, {model}: "
+                    f"{covered.mean():.1%}, {(rows['upper'] - rows['lower']).mean():.2f} wide; "
+                    f"{covered[given].mean():.1%} of the {sum(given)} not withheld"
                 )
-                if (scheme, together) == SCHEMES[0]:
-                    aim(f"{line} (aim 85-95%)", 0.85 <= covered <= 0.95)
+                if is_default:
+                    aim(f"{line} (aim 85-95% of all)", 0.85 <= covered.mean() <= 0.95)
                 else:
                     note(line)
 
 
 def planning() -> None:
-    """Harvest rate: the width foretold from 12 sets of 3 pots a gear, against that found; 60 simulated surveys of each"""
+    """Harvest rate: the width foretold from 12 sets of 3 pots a gear, against that found; 60 surveys of each"""
     pilots = [_survey(seed, Ground()) for seed in range(60)]
     plans = pd.concat(harvest.plan_survey(one, DESIGN, _fits(one, 0)) for one in pilots)
     foretold = plans.groupby(["sets", "pots_per_gear"])["width"].mean()
@@ -105,7 +111,7 @@ def whole_bootstrap(
     for draws in (harvest.size_statistics(sample), descriptive.draws()):
         keys = draws.rows[["statistic", *plain.GROUP]].itertuples(index=False, name=None)
         results |= dict(zip(keys, draws.values.T, strict=True))
-    return pd.DataFrame(list(zip(*results.values(), strict=True)), columns=pd.Index(list(results), tupleize_cols=False))
+    return pd.DataFrame(np.column_stack(list(results.values())), columns=pd.Index(list(results), tupleize_cols=False))
 
 
 def same_draws(pots: pd.DataFrame, animals: pd.DataFrame, replicates: int) -> list[pd.DataFrame]:
@@ -134,7 +140,9 @@ def speed() -> None:
 
 
 def _cost(copies: int, replicates: int, scheme: Scheme) -> float:
-    return timed(partial(whole_bootstrap, *_example(copies), replicates, scheme), 2)[0]
+    records = _example(copies)
+    whole_bootstrap(*records, 20, scheme)  # so that no first call's cost flatters the ratio
+    return timed(partial(whole_bootstrap, *records, replicates, scheme))[0]
 
 
 def scaling() -> None:

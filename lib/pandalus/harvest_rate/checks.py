@@ -11,7 +11,7 @@ from pandalus.harvest_rate.design import POT, Design
 from pandalus.harvest_rate.draws import FEWEST_SETS, MOST_FAILED
 from pandalus.harvest_rate.inputs import NO_LENGTH, ODD_LENGTH, Surveys
 from pandalus.harvest_rate.paired_gears import Select
-from pandalus.harvest_rate.rates import NEAR_BOUND, HarvestFit, harvest_rates
+from pandalus.harvest_rate.rates import FEWEST_MEASURED, NEAR_BOUND, HarvestFit, harvest_rates
 from pandalus.harvest_rate.text import group_names
 from pandalus.records import natural_sorted
 
@@ -36,7 +36,14 @@ def run_checks(
     l50s = curves[curves["statistic"] == "l50_mm"]
     checks = [_surveys(design, effort, fits)]
     if fits:
-        checks += [_gears(design), _bounds(fits), _agreement(fits), _closure(small), *_power(select, design)]
+        checks += [
+            _gears(design),
+            _animals(fits),
+            _bounds(fits),
+            _agreement(fits),
+            _closure(small),
+            *_power(select, design),
+        ]
     checks += [_identified(fits, l50s), *_select(select), _sets(fits, effort), _failures(fits, l50s)]
     return [*checks, *_records(surveys)]
 
@@ -78,8 +85,18 @@ def _gears(design: Design) -> Check:
         "fishery_gear" in design.guessed,
         f"The report file does not say which gear the fishery selects like. It is taken to be “{design.fishery_gear}”, "
         "whose catch has the greatest mean length.",
-        f"The fishery selects like “{design.fishery_gear}”, as the report file says.",
+        f"The fishery is taken to select like “{design.fishery_gear}”.",
     )
+
+
+def _animals(fits: Sequence[HarvestFit]) -> Check:
+    few = [fit for fit in fits if fit.problem == "animals"]
+    found = (
+        f"The harvest rate is withheld for {_names(few)}: under {FEWEST_MEASURED} animals above the fishery's L50 were "
+        "measured before it, which leaves too many length classes empty."
+    )
+    clear = f"Every harvest rate given rests on at least {FEWEST_MEASURED} measured animals above the fishery's L50."
+    return verdict("enough_animals", few, found, clear, "fail")
 
 
 def _bounds(fits: Sequence[HarvestFit]) -> Check:
@@ -176,9 +193,7 @@ def _select(select: Select) -> list[Check]:
         "the lengths caught. Those fits are withheld, and no other result rests on them."
     )
     return [
-        verdict(
-            "select_identified", len(lost), found, "Every SELECT fit has its L50 within the lengths caught.", "fail"
-        )
+        verdict("paired_gear_fits", len(lost), found, "Every SELECT fit has its L50 within the lengths caught.", "fail")
     ]
 
 

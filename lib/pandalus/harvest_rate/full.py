@@ -43,8 +43,7 @@ def fit_full(
         own = sample.only(groups_used(groups, design, area))
         columns = described.index[is_reference & (described["area"] == area)]
         if len(columns) < len(surveys) or design.after not in set(own.groups["survey"]):
-            nothing = np.full(len(sample.per_pot), np.nan)
-            fits.append(HarvestFit(area, "full", nothing, nothing, nothing, 0, sample.corrected, None))
+            fits.append(HarvestFit.lacking(area, "full", sample))
             continue
         slopes = descriptive.slope[:, columns]
         l50_mm = (descriptive.l50_mm[:, columns] * slopes).sum(axis=1) / slopes.sum(axis=1)
@@ -53,7 +52,7 @@ def fit_full(
 
 
 def groups_used(groups: pd.DataFrame, design: Design, area: str) -> list[int]:
-    """The positions of the reference gear's groups and the fishery gear's, or those of a gear that selects as it does."""
+    """The positions of the reference gear's groups, and of the fishery gear's or those of one that selects alike."""
     around = groups[(groups["area"] == area) & groups["survey"].isin([design.before, design.after])]
     alike = [gear for gear in around["gear"] if design.curve(gear) == design.curve(design.fishery_gear)]
     fishery = [design.fishery_gear] if design.fishery_gear in alike else alike[:1]
@@ -77,10 +76,8 @@ def _fit_area(area: str, own: Sample, design: Design, l50_mm: np.ndarray, slope:
         l50_mm, slope = scale.curve_mm(found[:, 0, 1], found[:, 0, 2])
     good = converged[:, 0] & levels_off(l50_mm, slope, lengths, own.per_pot[0].sum(axis=0))
     roots = model(found[0], data[:1])[0].reshape(len(groups), -1) + data[0, :-1]
-    rate, l50_mm, slope = (np.where(good, values, np.nan) for values in (found[:, 0, 0], l50_mm, slope))
-    sets = int(groups.groupby("survey")["sets"].max().min())
-    fitted = at_length(groups, lengths, catch_per_pot=roots**2)
-    return HarvestFit(area, "full", rate, l50_mm, slope, sets, own.corrected, fitted)
+    values = [np.where(good, one, np.nan) for one in (found[:, 0, 0], l50_mm, slope)]
+    return HarvestFit.of(area, "full", own, design.before, values, at_length(groups, lengths, catch_per_pot=roots**2))
 
 
 def _residuals(

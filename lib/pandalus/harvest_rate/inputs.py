@@ -18,8 +18,8 @@ from pandalus.records import Input, Records, columns, find_label, fold, natural_
 NO_LENGTH, ODD_LENGTH = "with no length", "with an implausible length"
 
 _PLAUSIBLE = 4  # times the median length, either way: a slipped decimal point is ten
-_CLASSES = (5, 400)
-_MOST_NUMBERS = 20_000_000  # in the replicates of catch at length, to stay within a gigabyte
+_CLASSES = (8, 400)
+_MOST_NUMBERS = 15_000_000  # in the replicates of catch at length, of which a few copies are held at once
 
 Names = Annotated[list[Name], BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])]
 
@@ -158,6 +158,7 @@ def make_design(
     by_length = _gears_by_length(surveys.animals, first)
     reduced = ReducedModel.model_validate(reduced_model or {})
     shared = reduced.shared_abundance
+    gears = {"fishery_gear": fishery_gear, "reference_gear": reference_gear}
     design = Design(
         reference_gear=by_length[0] if reference_gear is None else find(reference_gear, "gear", "reference_gear"),
         fishery_gear=by_length[-1] if fishery_gear is None else find(fishery_gear, "gear", "fishery_gear"),
@@ -167,9 +168,7 @@ def make_design(
         shared_abundance=shared and [find(gear, "gear", "reduced_model.shared_abundance") for gear in shared],
         separate_abundance=choices(reduced.separate_abundance, "reduced_model.separate_abundance"),
         leave_out=choices(reduced.leave_out, "reduced_model.leave_out"),
-        guessed=[
-            key for key, name in [("fishery_gear", fishery_gear), ("reference_gear", reference_gear)] if name is None
-        ],
+        guessed=[key for key, name in gears.items() if name is None and pots["gear"].nunique() > 1],
     )
     if faults := faults or _contradictions(design, pots):
         raise InputError(faults)
@@ -248,7 +247,7 @@ def _contradictions(design: Design, pots: pd.DataFrame) -> list[str]:
 def _check_size(surveys: Surveys, length_bin_mm: float | None, replicates: int) -> None:
     lengths = surveys.animals["length_mm"]
     width = length_bin_mm or class_width(lengths)
-    classes = (lengths.max() - lengths.min()) / width + 1
+    classes = (lengths.max() - lengths.min()) // width + 1
     if not _CLASSES[0] <= classes <= _CLASSES[1]:
         raise InputError(
             f"{surveys.inputs['animals'].name}: lengths from {lengths.min():g} to {lengths.max():g} mm make "

@@ -49,7 +49,8 @@ def fit_select(catches: Catches, design: Design) -> Select:
     gear's share of the pots; ``half``, where that share is within 5 points of it; and ``estimated``.
     ``l50_se`` takes the animals measured as independent. ``l50_se_sets`` is the jackknife's over
     sets, and gives the interval. ``power`` is what an estimated split implies: the gear's catch of
-    fully selected animals per pot, over the reference gear's. A fit that runs away is not ``identified``, and has no values.
+    fully selected animals per pot, over the reference gear's.
+    A fit that runs away is not ``identified``, and has no values.
     """
     pots, lengths = catches.pots, catches.lengths_mm
     sets = pots.groupby(SET, sort=False).ngroup()

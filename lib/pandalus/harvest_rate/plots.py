@@ -50,6 +50,7 @@ def _dots(
         ax.set_xlabel(heading)
         described.append(f"{heading}: {prose.interval(own['estimate'].min(), own['estimate'].max())}.")
     axes[0].set_yticks(places.index, [", ".join(place) for place in places.to_numpy()])
+    figure.supxlabel(" ", size=4)  # room for the mark of simulated data
     axes[0].set_ylim(len(places) - 0.5, -0.5)
     plots.legend(figure)
     figure.set_label(
@@ -191,8 +192,8 @@ def plan(table: pd.DataFrame) -> Figure:
     for ax, (area, rows) in zip(axes, areas, strict=True):
         for pots, one in rows.groupby("pots_per_gear"):
             position = options.index(pots)
-            style = {"color": plots.colour(position), "marker": _MARKERS[position % len(_MARKERS)]}
-            ax.plot(one["sets"], 100 * one["width"], label=f"{prose.count(pots, 'pot')} of each gear", **style)
+            style, label = f"{_MARKERS[position % len(_MARKERS)]}-", f"{prose.count(pots, 'pot')} of each gear"
+            ax.plot(one["sets"], 100 * one["width"], style, color=plots.colour(position), label=label)
         now = rows[rows["is_present_design"]]
         ax.plot(now["sets"], 100 * now["width"], "o", color=INK, fillstyle="none", markersize=8, label="This survey")
         ax.set(title=area, xlim=(0, None))

@@ -2,17 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
 import pandas as pd
 
+from pandalus.harvest_rate.bootstrap import Sample
 from pandalus.harvest_rate.draws import FEWEST_SETS, MOST_FAILED, Draws
 from pandalus.harvest_rate.fitting import curve_variance, selectivity
 
-Problem = Literal["gears", "sets", "fit", "bound", "replicates"]
+Problem = Literal["gears", "sets", "fit", "animals", "bound", "replicates"]
 
-NEAR_BOUND = 0.001
+NEAR_BOUND = 0.005
+FEWEST_MEASURED = 50
+"""With fewer, most length classes are empty, and a fit to square roots can be sure of a rate that is far out."""
 _VALUES = ["estimate", "lower", "upper", "median"]
 _COLUMNS = ["estimate", "lower", "upper", "replicates", "failed", "median"]
 
@@ -27,9 +30,29 @@ class HarvestFit:
     l50_mm: np.ndarray
     slope: np.ndarray
     sets: int
+    measured: float
+    """About how many animals above the fishery's L50 were measured before it."""
     corrected: bool
     fitted: pd.DataFrame | None
     """The model's ``catch_per_pot`` by group and length. None where the area lacks the gears that it needs."""
+
+    @classmethod
+    def of(
+        cls, area: str, model: str, used: Sample, before: str | None, values: list[np.ndarray], fitted: pd.DataFrame
+    ) -> Self:
+        """From the area's groups that were ``used``, and the ``values`` of the rate, L50 and slope."""
+        rate, l50_mm, slope = values
+        groups, catch = used.groups, used.per_pot[0]
+        selected = catch @ (used.lengths_mm >= l50_mm[0]) / np.maximum(catch.sum(axis=1), 1e-300)
+        measured = (groups["measured"] * selected)[groups["survey"] == before].sum()
+        sets = int(groups.groupby("survey")["sets"].max().min())
+        return cls(area, model, rate, l50_mm, slope, sets, measured, used.corrected, fitted)
+
+    @classmethod
+    def lacking(cls, area: str, model: str, sample: Sample) -> Self:
+        """For an area without the groups that the model needs."""
+        nothing = np.full(len(sample.per_pot), np.nan)
+        return cls(area, model, nothing, nothing, nothing, 0, 0, sample.corrected, None)
 
     @property
     def failed_share(self) -> float:
@@ -45,6 +68,8 @@ class HarvestFit:
             return "sets"
         if np.isnan(self.rate[0]):
             return "fit"
+        if self.measured < FEWEST_MEASURED:
+            return "animals"
         if not NEAR_BOUND < self.rate[0] < 1 - NEAR_BOUND:
             return "bound"
         return "replicates" if self.failed_share > MOST_FAILED else None

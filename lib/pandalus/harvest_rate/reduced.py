@@ -36,7 +36,7 @@ def layout(groups: pd.DataFrame, design: Design) -> pd.DataFrame:
 
     A group that shares no parameter with any harvest rate, even by way of others, could only make the fit fail.
     """
-    rows = groups.loc[~chosen(groups, design.leave_out), [*GROUP, "sets", "caught"]]
+    rows = groups.loc[~chosen(groups, design.leave_out), [*GROUP, "caught"]]
     fishery = design.curve(design.fishery_gear)
     shared = design.shared_abundance
     if shared is None:
@@ -67,11 +67,7 @@ def layout(groups: pd.DataFrame, design: Design) -> pd.DataFrame:
 def fit_reduced(sample: Sample, design: Design) -> Reduced:
     """Least squares on square roots, over all the groups at once."""
     rows = layout(sample.groups, design)
-    nothing = np.full(len(sample.per_pot), np.nan)
-    fits = {
-        area: HarvestFit(area, "reduced", nothing, nothing, nothing, 0, sample.corrected, None)
-        for area in design.fished_areas(sample.groups)
-    }
+    fits = {area: HarvestFit.lacking(area, "reduced", sample) for area in design.fished_areas(sample.groups)}
     if rows.empty:
         return Reduced(list(fits.values()), pd.DataFrame(), rows)
     own, rows = sample.only(list(rows.index)), rows.reset_index(drop=True)
@@ -89,9 +85,8 @@ def fit_reduced(sample: Sample, design: Design) -> Reduced:
         is_after = rows["is_after"][around].to_numpy()
         seen = good & was_drawn[:, is_after].any(axis=1) & was_drawn[:, ~is_after].any(axis=1)
         values = [np.where(seen, one, np.nan) for one in (found[:, column], l50_mm[:, 0], slope[:, 0])]
-        sets = int(rows[around].groupby("survey")["sets"].max().min())
-        mine = fitted[fitted["area"] == area]
-        fits[area] = HarvestFit(area, "reduced", values[0], values[1], values[2], sets, own.corrected, mine)
+        used = own.only(list(rows.index[around]))
+        fits[area] = HarvestFit.of(area, "reduced", used, design.before, values, fitted[fitted["area"] == area])
 
     b = found[:, model.declines][:, model.abundance] / model.scale.sd_mm
     a = found[:, model.heights][:, model.abundance] - b * model.scale.centre_mm

@@ -16,16 +16,18 @@ STATISTICS = {
     "length_variance_mm2": "Length variance (mm²)",
     "l50_mm": "L50 (mm)",
     "selectivity_variance_mm2": "Curve variance (mm²)",
-    "a": "Abundance, a",
-    "b": "Decline, b (per mm)",
+    "a": "Abundance level, a",
+    "b": "Abundance slope, b",
 }
 _PLACE = {"area": "Area", "survey": "Survey", "gear": "Gear"}
 _INTERVAL = "90% interval"
 
 
-def effort(groups: pd.DataFrame, layout: pd.DataFrame) -> dict[str, Any]:
+def effort(groups: pd.DataFrame, layout: pd.DataFrame, *, pots_listed: bool) -> dict[str, Any]:
     """The counterpart of the paper's Table 1, with each group's abundance curve in the reduced model."""
     frame = groups.merge(layout[[*GROUP, "abundance"]], how="left").rename(columns={"abundance": "abundance_curve"})
+    if not pots_listed:
+        frame["empty_pots"] = float("nan")
     columns: dict[str, Column | str] = {
         **_PLACE,
         "sets": "Sets",
@@ -108,7 +110,7 @@ def tally(comparisons: pd.DataFrame) -> dict[str, Any]:
     return {"frame": frame, "columns": columns, "shown": shown.assign(statistic=shown.index.map(STATISTICS))}
 
 
-def differences(comparisons: pd.DataFrame, each: int = 3) -> dict[str, Any]:
+def differences(comparisons: pd.DataFrame, each: int = 2) -> dict[str, Any]:
     """The significant comparisons; on the page, the ``each`` clearest of a statistic, larger group first."""
     frame = comparisons[comparisons["level"] <= SIGNIFICANT]
     shown = frame.loc[frame.sort_values("level", kind="stable").groupby("statistic").head(each).index.sort_values()]

@@ -13,9 +13,10 @@ from pandalus.harvest_rate.rates import HarvestFit
 
 _MOST_AREAS = 6
 _REASONS = {
-    "gears": "the gears that it needs were not fished in both surveys",
+    "gears": "it lacks the catches that it needs",
     "sets": "there are too few sets",
     "fit": "selectivity could not be estimated",
+    "animals": "too few large animals were measured",
     "bound": "the estimate is at 0% or 100%",
     "replicates": "too many of the bootstrap's fits failed",
 }
@@ -39,7 +40,7 @@ def headline(rates: pd.DataFrame, effort: pd.DataFrame) -> str:
     """The harvest rate in each area, or that there is none."""
     if rates.empty:
         if effort["survey"].nunique() == 1:
-            return "There is no harvest rate, since the records hold one survey; a rate needs one before and one after a fishery."
+            return "There is no harvest rate, since the records hold one survey: a rate needs two, around a fishery."
         return "There is no harvest rate, since the report file does not name the surveys before and after a fishery."
     if (rows := _preferred(rates)).empty:
         return "No harvest rate can be given: the fits failed their checks in every area."
@@ -182,10 +183,11 @@ def reduced_layout(layout: pd.DataFrame, effort: pd.DataFrame) -> str:
     """The size of the reduced model."""
     if layout.empty:
         return ""
+    used = "all" if len(layout) == len(effort) else f"{len(layout)} of the"
     return (
-        f"Here the reduced model uses {len(layout)} of the {len(effort)} groups of pots, with "
+        f"Here the reduced model uses {used} {len(effort)} groups of pots, with "
         f"{prose.count(layout['abundance'].nunique(), 'abundance curve')} and "
-        f"{prose.count(layout['curve'].nunique(), 'selectivity curve')}; @tbl:effort numbers each group's abundance curve."
+        f"{prose.count(layout['curve'].nunique(), 'selectivity curve')} (@tbl:effort)."
     )
 
 
