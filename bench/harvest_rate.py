@@ -142,7 +142,7 @@ def speed() -> None:
 def _cost(copies: int, replicates: int, scheme: Scheme) -> float:
     records = _example(copies)
     whole_bootstrap(*records, 20, scheme)  # so that no first call's cost flatters the ratio
-    return timed(partial(whole_bootstrap, *records, replicates, scheme))[0]
+    return timed(partial(whole_bootstrap, *records, replicates, scheme), 2)[0]
 
 
 def scaling() -> None:

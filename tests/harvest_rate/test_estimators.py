@@ -9,6 +9,7 @@ import pytest
 from bench.harvest_rate import plain, same_draws, whole_bootstrap
 from pandalus import harvest_rate as harvest
 from pandalus.harvest_rate.draws import Draws
+from pandalus.harvest_rate.inputs import Surveys
 from pandalus.harvest_rate.reduced import layout
 from simulation.harvest_surveys import COMMERCIAL, GEARS, LARGE, SMALL, Ground, example, paired_surveys
 from support import PUBLISHED, SIMULATED
@@ -163,11 +164,13 @@ def test_the_comparisons_are_the_papers_pairs_with_an_adjustment(records):
 
 
 def test_the_set_up_of_table_6_can_be_written_down(records):
-    design = replace(
-        DESIGN,
+    design = harvest.make_design(
+        Surveys(records[0], records[1].assign(frequency=1), None, {}),
         same_selectivity=[[LARGE, COMMERCIAL]],
-        separate_abundance=[{"area": ["South Inlet"]}],
-        leave_out=[{"area": ["North Inlet"], "survey": ["pilot"], "gear": [SMALL]}],
+        reduced_model={
+            "separate_abundance": [{"area": "south inlet"}],
+            "leave_out": [{"area": "North Inlet", "survey": "pilot", "gear": SMALL}],
+        },
     )
     catches = harvest.tabulate(*records, design)
     rows = layout(catches.groups, design)

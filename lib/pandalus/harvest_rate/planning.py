@@ -54,9 +54,15 @@ def plan_survey(
         for sets in sorted({max(2, round(fit.sets * multiple)) for multiple in multiples}):
             for per_gear in options:
                 se = np.sqrt((between_sets + within.sum() / per_gear) / sets)
-                width = min(1, 2 * stdtrit(sets - 1, (1 + CONFIDENCE) / 2) * se)
+                width = _width(fit.rate[0], stdtrit(sets - 1, (1 + CONFIDENCE) / 2) * se)
                 rows.append((fit.area, sets, per_gear, width, (sets, per_gear) == (fit.sets, present)))
     return pd.DataFrame(rows, columns=_COLUMNS)
+
+
+def _width(rate: float, margin: float) -> float:
+    """The share left by the fishery is a ratio, so its limits are even on a log scale. They stop at no harvest."""
+    left = 1 - rate
+    return np.exp(min(0, np.log(left) + margin / left)) - left * np.exp(-margin / left)
 
 
 def _influences(catches: Catches, design: Design, area: str, reference: Reference) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """The chapter's figures. Each carries a description of what it shows as its label, for alt text."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,8 +18,7 @@ from pandalus.harvest_rate.tables import STATISTICS
 from pandalus.plots import BLUE, GREY, INK, RED
 from pandalus.records import natural_sorted
 
-MOST_PANELS = 12
-
+_MOST_PANELS = 12
 _MARKERS = "osD^vP"
 _MODELS = {"full": (BLUE, "-"), "reduced": (RED, "--")}
 _LENGTH = "Length (mm)"
@@ -75,6 +75,14 @@ def estimates(rates: pd.DataFrame, curves: pd.DataFrame) -> Figure:
     return figure
 
 
+def _some(
+    table: pd.DataFrame, by: str | list[str], most: int = _MOST_PANELS
+) -> tuple[list[tuple[Any, pd.DataFrame]], str]:
+    """As many parts of a table as fit on a page, and a note for the axis if that is not all."""
+    parts = list(table.groupby(by, sort=False))
+    return parts[:most], f"\nThe first {most} of {len(parts)} are drawn." if len(parts) > most else ""
+
+
 def _length_limits(rows: pd.DataFrame) -> tuple[float, float]:
     """Where all but a thousandth of the catch lies at either end."""
     catch = rows.groupby("length_mm")["catch_per_pot"].sum()
@@ -84,8 +92,8 @@ def _length_limits(rows: pd.DataFrame) -> tuple[float, float]:
 
 
 def catch_at_length(table: pd.DataFrame) -> Figure:
-    """Catch per pot and the descriptive model, a panel for each of the last dozen areas and surveys."""
-    panels = list(table.groupby(["area", "survey"], sort=False))[-MOST_PANELS:]
+    """Catch per pot and the descriptive model, a panel for each area and survey."""
+    panels, note = _some(table, ["area", "survey"])
     figure, axes = plots.panels(
         len(panels), 2 if len(panels) in (2, 4) else 3, 2.6 if len(panels) == 1 else 1.35, sharex=True
     )
@@ -96,7 +104,7 @@ def catch_at_length(table: pd.DataFrame) -> Figure:
             ax.plot(one["length_mm"], one["catch_per_pot"], marker, color=colour, markersize=1.9, label=gear)
             ax.plot(one["length_mm"], one["descriptive"], color=colour, linewidth=1)
         ax.set(title=", ".join(place), xlim=_length_limits(table), ylim=(0, None))
-    figure.supxlabel(_LENGTH)
+    figure.supxlabel(_LENGTH + note)
     figure.supylabel("Catch per pot")
     plots.legend(figure)
     modes = table.groupby(["gear", "length_mm"])["catch_per_pot"].sum().groupby("gear").idxmax()
@@ -110,7 +118,7 @@ def model_fit(table: pd.DataFrame, fits: Sequence[HarvestFit], design: Design) -
     fitted = pd.concat(fit.fitted.assign(model=fit.model) for fit in fits if fit.fitted is not None and not fit.problem)
     fitted = fitted[fitted["survey"].isin([design.before, design.after])]
     rows = table.merge(fitted[GROUP].drop_duplicates())
-    panels = list(rows.groupby(["area", "gear"], sort=False))[:MOST_PANELS]
+    panels, note = _some(rows, ["area", "gear"])
     figure, axes = plots.panels(len(panels), 2 if len(panels) <= 8 else 3, 1.6, sharex=True)
     for ax, ((area, gear), own) in zip(axes, panels, strict=True):
         for survey, colour, marker, label in [
@@ -124,7 +132,7 @@ def model_fit(table: pd.DataFrame, fits: Sequence[HarvestFit], design: Design) -
         ax.set(title=f"{area}, {gear}", xlim=_length_limits(rows), ylim=(0, None))
     for model in fitted["model"].unique():
         axes[-1].plot([], [], _MODELS[model][1], color=GREY, linewidth=0.9, label=f"{model.capitalize()} model")
-    figure.supxlabel(_LENGTH)
+    figure.supxlabel(_LENGTH + note)
     figure.supylabel("Catch per pot")
     plots.legend(figure)
     totals = rows.groupby(["area", "gear", "survey"], sort=False)["catch_per_pot"].sum().head(8)
@@ -135,7 +143,7 @@ def model_fit(table: pd.DataFrame, fits: Sequence[HarvestFit], design: Design) -
 
 def rate_at_length(table: pd.DataFrame, catch: pd.DataFrame) -> Figure:
     """The rate with its interval, and beside it the interval's width, as in the paper's Figures 7 and 8."""
-    areas = list(table.dropna(subset="estimate").groupby("area", sort=False))[: MOST_PANELS // 2]
+    areas, note = _some(table.dropna(subset="estimate"), "area", _MOST_PANELS // 2)
     figure, axes = plots.panels(2 * len(areas), 2, 1.55, sharex=True, sharey=True)
     described = []
     for left, right, (area, rows) in zip(axes[::2], axes[1::2], areas, strict=True):
@@ -149,7 +157,7 @@ def rate_at_length(table: pd.DataFrame, catch: pd.DataFrame) -> Figure:
         right.set_title(f"{area}: width of the interval")
         plots.percent_axis(left)
     axes[0].set(xlim=_length_limits(catch), ylim=(0, None))
-    figure.supxlabel(_LENGTH)
+    figure.supxlabel(_LENGTH + note)
     figure.supylabel("Harvest rate")
     plots.legend(figure)
     figure.set_label(f"Line charts of harvest rate against length. It rises to {prose.listing(described)}.")
@@ -158,7 +166,7 @@ def rate_at_length(table: pd.DataFrame, catch: pd.DataFrame) -> Figure:
 
 def select(result: Select) -> Figure:
     """Each gear's share of the paired catch, with the SELECT curves."""
-    panels = list(result.shares.groupby("gear", sort=False))[:MOST_PANELS]
+    panels, note = _some(result.shares, "gear")
     figure, axes = plots.panels(len(panels), 3, 1.9, sharex=True, sharey=True)
     lines = {
         "fitted_pots": (BLUE, "-", "Split fixed at the share of pots"),
@@ -172,7 +180,7 @@ def select(result: Select) -> Figure:
                 ax.plot(rows["length_mm"], rows[column], style, color=colour, label=label)
         ax.set(title=gear, ylim=(-0.03, 1.03))
         plots.percent_axis(ax)
-    figure.supxlabel(_LENGTH)
+    figure.supxlabel(_LENGTH + note)
     figure.supylabel("Share of the catch")
     plots.legend(figure)
     overall = (
@@ -186,7 +194,7 @@ def select(result: Select) -> Figure:
 
 def plan(table: pd.DataFrame) -> Figure:
     """The expected width of the interval against the number of sets."""
-    areas = list(table.groupby("area", sort=False))[:MOST_PANELS]
+    areas, note = _some(table, "area")
     figure, axes = plots.panels(len(areas), 3, 1.9, sharey=True)
     options = sorted(table["pots_per_gear"].unique())
     for ax, (area, rows) in zip(axes, areas, strict=True):
@@ -198,7 +206,7 @@ def plan(table: pd.DataFrame) -> Figure:
         ax.plot(now["sets"], 100 * now["width"], "o", color=INK, fillstyle="none", markersize=8, label="This survey")
         ax.set(title=area, xlim=(0, None))
     axes[0].set_ylim(bottom=0)
-    figure.supxlabel("Sets in each survey")
+    figure.supxlabel("Sets in each survey" + note)
     figure.supylabel("Width (percentage points)")
     plots.legend(figure)
     widths = prose.interval(100 * table["width"].min(), 100 * table["width"].max(), 0)

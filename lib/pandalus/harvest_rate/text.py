@@ -169,7 +169,7 @@ def resampling(scheme: str, together: bool, replicates: int) -> str:
         "sets": "resamples whole sets. Since sets are few, each replicate draws one fewer than there are and weights "
         "them up (Rao–Wu rescaling), and the 5% and 95% quantiles are moved outward to match Student's t.",
         "three_stage": "resamples sets, then pots within them, then animals within those, as published. That counts "
-        "the variation among pots and animals twice, so its 5% and 95% quantiles lie too far apart.",
+        "the variation among pots and animals twice, which spreads its 5% and 95% quantiles further apart.",
     }
     pairing = (
         "A set is drawn with all its gears, and with the set of the same name on the other side of a fishery."
