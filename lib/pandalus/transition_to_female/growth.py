@@ -1,0 +1,47 @@
+"""Ages from lengths, by the von Bertalanffy curve."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+
+@dataclass(frozen=True)
+class Growth:
+    """By default, the curve that gives the paper's ages for Prince William Sound spot shrimp."""
+
+    l_infinity_mm: float = 49.2
+    k: float = 0.29
+    t0: float = 0.0
+
+    def length_mm(self, age: ArrayLike) -> np.ndarray:
+        """Mean carapace length at an age in years."""
+        return self.l_infinity_mm * -np.expm1(-self.k * (np.asarray(age) - self.t0))
+
+    def age(self, length_mm: ArrayLike) -> np.ndarray:
+        """Age in years. The curve never reaches L-infinity, so a length at or above it has none."""
+        share = np.asarray(length_mm, dtype=float) / self.l_infinity_mm
+        return self.t0 - np.log1p(-np.where((share >= 0) & (share < 1), share, np.nan)) / self.k
+
+
+def with_ages(cl50: pd.DataFrame, growth: Growth) -> pd.DataFrame:
+    """The table of CL50 with the age at each estimate, and at its limits."""
+    ages = {"age": "estimate", "age_lower": "lower", "age_upper": "upper"}
+    table = cl50.assign(**{name: growth.age(cl50[length]) for name, length in ages.items()})
+    return table[list(dict.fromkeys(["year", "males", "females", *ages.values(), *ages, *cl50]))]
+
+
+def mean_male_length(counts: pd.DataFrame | None, measures: pd.DataFrame | None) -> float:
+    """The average over years of the males' mean length: from the shrimp, or else from the survey's measures."""
+    if counts is None:
+        return np.nan if measures is None or "male_length_mm" not in measures else measures["male_length_mm"].mean()
+    sums = counts.assign(year=counts.get("year", 0), mm=counts["length_mm"] * counts["males"]).groupby("year")
+    return (sums["mm"].sum() / sums["males"].sum()).mean()
+
+
+def landmark_ages(cl50: pd.DataFrame, growth: Growth, *, marketable_mm: float, male_mm: float) -> pd.DataFrame:
+    """The length and age of the mean male, of marketable size and of the overall CL50."""
+    lengths = {"mean_male": male_mm, "marketable": marketable_mm, "cl50": cl50["estimate"].iloc[-1]}
+    table = pd.DataFrame(lengths.items(), columns=["landmark", "length_mm"])
+    return table.assign(age=growth.age(table["length_mm"]))

@@ -1,0 +1,174 @@
+"""The chapter's report-file keys, and its records with their rules."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, Self
+
+import pandas as pd
+import pandera.pandas as pa
+from pydantic import Field, model_validator
+
+from pandalus.errors import InputError
+from pandalus.parameters import Keys, Positive, Replicates, Year
+from pandalus.records import Input, Records, columns, raise_faults, read_table
+from pandalus.transition_to_female.lags import MEASURES
+
+_USUAL_LENGTH_MM = (8, 100)
+_ONE_OR_THE_OTHER = 'give either "animals" (sexed shrimp) or "cl50" (a table of yearly CL50)'
+
+
+class Parameters(Keys):
+    animals: Input | None = None
+    cl50: Input | None = None
+    measures: Input | None = None
+    year: Year | None
+    transitional: Literal["male", "female", "omit"]
+    replicates: Replicates
+    l_infinity_mm: Positive
+    growth_k: Positive
+    growth_t0: float
+    marketable_mm: Positive
+    longest_lag: Annotated[int, Field(ge=0, le=15)]
+    surrogates: Replicates
+    seed: Annotated[int, Field(ge=0)]
+
+    @model_validator(mode="after")
+    def _shrimp_or_table(self) -> Self:
+        if (self.animals is None) == (self.cl50 is None):
+            raise ValueError(_ONE_OR_THE_OTHER)
+        return self
+
+
+def _length(*, required: bool = True) -> pa.Column:
+    return columns.number("mm", above=0, at_most=200, required=required, nullable=True)
+
+
+def _count() -> pa.Column:
+    return columns.number(required=False, nullable=True)
+
+
+ANIMALS = pa.DataFrameSchema(
+    {
+        "year": columns.year(required=False),
+        "site": columns.label(required=False, nullable=True),
+        "station": columns.label(required=False, nullable=True),
+        "length_mm": _length(),
+        "sex": columns.choice(["male", "transitional", "female", "juvenile", "unknown"], nullable=True),
+        "frequency": columns.number(at_most=1e9, required=False),
+    }
+)
+CL50 = pa.DataFrameSchema(
+    {
+        "year": columns.year(),
+        "cl50_mm": _length(),
+        "lower": _length(required=False),
+        "upper": _length(required=False),
+        "males": _count(),
+        "females": _count(),
+    },
+    unique=["year"],
+)
+YEARLY_MEASURES = pa.DataFrameSchema(
+    {
+        "year": columns.year(),
+        "male_length_mm": _length(required=False),
+        "female_share": columns.number("proportion", at_most=1, required=False, nullable=True),
+        **{name: _count() for name in MEASURES if name.endswith("_per_pot")},
+    }
+)
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """Validated records: ``animals`` or ``cl50``, and perhaps ``measures`` with one row a year."""
+
+    animals: pd.DataFrame | None
+    cl50: pd.DataFrame | None
+    measures: pd.DataFrame | None
+    inputs: dict[str, Records]
+
+
+def read_records(
+    animals: Any = None,
+    cl50: Any = None,
+    measures: Any = None,
+    *,
+    transitional: str = "male",
+    through: int | None = None,
+) -> Inputs:
+    """Read sexed shrimp or yearly CL50, and the survey's measures, each from a path or a mapping."""
+    if (animals is None) == (cl50 is None):
+        raise InputError(f"{_ONE_OR_THE_OTHER[:1].upper()}{_ONE_OR_THE_OTHER[1:]}.")
+    inputs = _read(animals, cl50, measures, transitional, through)
+    tables = {key: records.table() for key, records in inputs.items()}
+    if "measures" in tables:
+        yearly = tables["measures"].groupby("year", as_index=False).first()
+        if "female_share" not in yearly and {"female_per_pot", "total_per_pot"} <= set(yearly):
+            yearly["female_share"] = yearly["female_per_pot"] / yearly["total_per_pot"].where(lambda total: total > 0)
+        tables["measures"] = yearly
+    return Inputs(tables.get("animals"), tables.get("cl50"), tables.get("measures"), inputs)
+
+
+def check(parameters: Parameters, *, complete: bool) -> dict[str, Records]:
+    """Validate the inputs that are files. Each stands alone, so none need await another chapter."""
+    return _read(parameters.animals, parameters.cl50, parameters.measures, parameters.transitional, parameters.year)
+
+
+def _read(animals: Any, cl50: Any, measures: Any, transitional: str, through: int | None) -> dict[str, Records]:
+    sources = {"animals": (animals, ANIMALS), "cl50": (cl50, CL50), "measures": (measures, YEARLY_MEASURES)}
+    inputs = {
+        key: read_table(source, schema, through=through)
+        for key, (source, schema) in sources.items()
+        if source is not None
+    }
+    whole = {key: records for key, records in inputs.items() if records.whole}
+    if "animals" in whole:
+        _keep_sexed(whole["animals"], transitional)
+    if "cl50" in whole:
+        _check_limits(whole["cl50"])
+    if "measures" in whole:
+        _check_measures(whole["measures"])
+    raise_faults(*inputs.values())
+    return inputs
+
+
+def _keep_sexed(animals: Records, transitional: str) -> None:
+    animals.leave_out(animals.frame["sex"].isna() | (animals.frame["sex"] == "unknown"), "of unknown sex")
+    animals.leave_out(animals.frame["length_mm"].isna(), "with no length")
+    if transitional == "omit":
+        animals.leave_out(animals.frame["sex"] == "transitional", "transitional")
+    if "frequency" in animals.frame:
+        animals.leave_out(animals.frame["frequency"] == 0, "with a frequency of zero")
+    _require_lengths(animals, "length_mm", "no shrimp has both a length and a known sex")
+
+
+def _check_limits(table: Records) -> None:
+    table.leave_out(table.frame["cl50_mm"].isna(), "with no CL50")
+    rows = table.frame
+    if "lower" in rows:
+        table.reject(rows["lower"] > rows["cl50_mm"], "lower", "{lower} is above the CL50 of {cl50_mm}")
+    if "upper" in rows:
+        table.reject(rows["upper"] < rows["cl50_mm"], "upper", "{upper} is below the CL50 of {cl50_mm}")
+    _require_lengths(table, "cl50_mm", "no year has a CL50")
+
+
+def _check_measures(measures: Records) -> None:
+    rows = measures.frame
+    given = [name for name in MEASURES if name in rows]
+    if not given:
+        measures.refuse(f'{measures.name}: no column is one of {", ".join(MEASURES)}. Map them under "columns".')
+    for name in given:  # stacked files may each give some of a year's measures
+        repeated = rows[name].notna() & rows[["year"]].assign(given=rows[name].notna()).duplicated()
+        measures.reject(repeated & rows["year"].notna(), name, "year {year} already has a value")
+    if "male_length_mm" in rows and rows["male_length_mm"].notna().any():
+        _require_lengths(measures, "male_length_mm", "")
+
+
+def _require_lengths(records: Records, column: str, if_none: str) -> None:
+    typical = records.frame[column].median()
+    if records.frame.empty and not records.faults:
+        records.refuse(f"{records.name}: {if_none}.")
+    elif typical < _USUAL_LENGTH_MM[0] or typical > _USUAL_LENGTH_MM[1]:
+        records.refuse(
+            f"{records.name}: the median length is {typical:g}, which is no shrimp's carapace in mm. "
+            f'Give the unit in the mapping, as "units: {{{column}: cm}}".'
+        )

@@ -1,0 +1,203 @@
+"""The chapter's computed sentences. Each is empty where it has nothing to say."""
+
+import pandas as pd
+
+from pandalus import prose
+from pandalus.records import Records
+from pandalus.transition_to_female.design import LEVELS
+from pandalus.transition_to_female.estimates import each_year
+from pandalus.transition_to_female.growth import Growth
+from pandalus.transition_to_female.lags import MEASURES, Lags
+from pandalus.transition_to_female.model import FALLING, NOT_CONVERGED, ONE_SEX, OUTSIDE, SEPARATED, Fit
+
+_PROBLEMS = {
+    ONE_SEX: "no sample has both males and females",
+    SEPARATED: "males and females do not overlap in length, so the curve has no finite slope",
+    FALLING: "the share of females does not rise with length; check the codes for sex",
+    OUTSIDE: "the curve reaches one half outside the lengths measured",
+    NOT_CONVERGED: "the model did not converge; larger samples, or fewer levels, may help",
+}
+SMALLEST_SPREAD_MM = 0.05
+LANDMARKS = {"mean_male": "the mean male", "marketable": "marketable size", "cl50": "CL50"}
+
+
+def p_value(p: float) -> str:
+    """As it stands in a sentence: "p = 0.012"."""
+    return "p < 0.001" if p < 0.001 else f"p = {prose.number(p, 3 if p < 0.1 else 2)}"
+
+
+def regression(row: pd.Series) -> str:
+    """A regression by name: "males per pot 3 years before"."""
+    when = f"{prose.count(row['lag'], 'year')} before" if row["lag"] else "in the same year"
+    return f"{MEASURES[row['measure']]} {when}"
+
+
+def _mm(row: pd.Series, value: str = "estimate", prefix: str = "", digits: int = 1) -> str:
+    lower, upper = row[f"{prefix}lower"], row[f"{prefix}upper"]
+    limits = "" if pd.isna(lower) or pd.isna(upper) else f" (95% interval {prose.interval(lower, upper, digits)})"
+    return f"{prose.number(row[value], digits)} mm{limits}"
+
+
+def no_estimate(fit: Fit) -> str:
+    """Why a fit gives nothing."""
+    return f"The length at transition to female could not be estimated: {_PROBLEMS[fit.problem]}."
+
+
+def overall(cl50: pd.DataFrame, fit: Fit | None) -> str:
+    """The key figure."""
+    if fit and fit.problem:
+        return no_estimate(fit)
+    years = each_year(cl50)["year"]
+    several = "year" in fit.design.levels if fit and fit.design else len(years) > 1
+    when = "In the average year, half" if several else f"In {prose.years(years)}, half" if len(years) else "Half"
+    return f"{when} of the shrimp were female at a carapace length (CL50) of {_mm(cl50.iloc[-1])}."
+
+
+def latest(cl50: pd.DataFrame) -> str:
+    """The last year with an estimate, against the others."""
+    years = each_year(cl50)
+    if len(years) < 2:
+        return ""
+    last, low, high = years.iloc[-1], years.loc[years["estimate"].idxmin()], years.loc[years["estimate"].idxmax()]
+    gap = last["estimate"] - cl50["estimate"].iloc[-1]
+    side = "level with" if abs(gap) < 0.05 else f"{prose.number(abs(gap), 1)} mm {'above' if gap > 0 else 'below'}"
+    sentence = f"In {last['year']}, CL50 was {_mm(last)}, {side} the average year."
+    if high["estimate"] - low["estimate"] < 0.1:
+        return sentence
+    lowest, highest = (f"{row['year']} ({prose.number(row['estimate'], 1)} mm)" for row in (low, high))
+    return f"{sentence} It was lowest in {lowest} and highest in {highest}."
+
+
+def spread(table: pd.DataFrame) -> str:
+    """How single years differ."""
+    row = table.iloc[0]
+    if pd.isna(row["sd"]):
+        return ""
+    if row["sd"] < SMALLEST_SPREAD_MM:
+        return "These records cannot tell the years apart, once sites and sampling are allowed for."
+    return (
+        f"Years differ with a standard deviation of {prose.number(row['sd'], 2)} mm, so 95% of single years would lie "
+        f"from {prose.interval(row['lower'], row['upper'], 1)} mm. That is their spread, not the error of the average."
+    )
+
+
+def width(cl50: pd.DataFrame) -> str:
+    """How sharp the transition is."""
+    row = cl50.iloc[-1]
+    if pd.isna(row.get("width")):
+        return ""
+    quartiles = prose.interval(row["estimate"] - row["width"] / 2, row["estimate"] + row["width"] / 2, 1)
+    span = _mm(row, "width", "width_", 2)
+    return f"In a typical sample, the share of females rises from 25% to 75% over {span}, from {quartiles} mm."
+
+
+def ages(table: pd.DataFrame) -> str:
+    """The ages of the landmarks that have one."""
+    parts = [
+        f"{prose.number(row.age, 1)} years for {LANDMARKS[row.landmark]} ({prose.number(row.length_mm, 1)} mm)"
+        for row in table.dropna().iloc[::-1].itertuples()
+    ]
+    return f"The growth curve gives an age of about {prose.listing(parts)}." if parts else ""
+
+
+def growth_curve(growth: Growth) -> str:
+    """Which curve gives the ages."""
+    values = (
+        f"a limit of {growth.l_infinity_mm:g} mm, a rate K of {growth.k:g} a year and a starting age of {growth.t0:g}"
+    )
+    if growth != Growth():
+        return f"Here the curve has {values}."
+    return (
+        f"Here the curve has {values}. It is that of spot shrimp tagged in Prince William Sound. Rhea-Fournier et al. "
+        "(2025) print K as 0.26, but their ages follow from 0.29."
+    )
+
+
+def sample(counts: pd.DataFrame, animals: Records, transitional: str) -> str:
+    """The shrimp used, and how each kind of record was counted."""
+
+    def shrimp(rows: pd.DataFrame | None) -> float:
+        return 0 if rows is None else rows["frequency"].sum() if "frequency" in rows else len(rows)
+
+    when = f" in {prose.years(counts['year'].unique())}" if "year" in counts else ""
+    sexes = prose.listing(prose.count(counts[f"{sex}s"].sum(), sex) for sex in ("male", "female"))
+    lengths = prose.interval(counts["length_mm"].min(), counts["length_mm"].max(), 1)
+    sentences = [f"The records hold {sexes} measured{when}, from {lengths} mm long."]
+    for sex, counted in {"transitional": transitional, "juvenile": "male"}.items():
+        if n := shrimp(animals.frame[animals.frame["sex"] == sex]):
+            sentences.append(f"{sex.capitalize()} shrimp ({n:,.0f}) count as {counted}.")
+    unknown = animals.dropped.get("of unknown sex")
+    if unknown is not None:
+        sentences.append(f"Shrimp of unknown sex ({shrimp(unknown):,.0f}) are left out.")
+        if "year" in counts and (lost := set(unknown["year"]) - set(counts["year"])):
+            sentences.append(f"No shrimp was sexed in {prose.years(lost)}.")
+    return " ".join(sentences)
+
+
+def dropped_levels(fit: Fit) -> str:
+    """The levels that the model goes without, and what follows."""
+    if fit.design is None:
+        return ""
+    kept = fit.design.levels
+    reasons = {
+        "year": "years (the records do not have two to compare)",
+        "site": "sites (none are named, or no year has two)",
+        "station": "stations (none are named, or no site has two)",
+    }
+    dropped = [reasons[level] for level in LEVELS if level not in kept]
+    if not dropped:
+        return ""
+    rest = f"It keeps {prose.listing(f'{level}s' for level in kept)}."
+    plain = "It is a plain logistic regression, whose interval takes every shrimp as independent."
+    return f"The model has no level for {prose.listing(dropped)}. {rest if kept else plain}"
+
+
+def flagged(cl50: pd.DataFrame) -> str:
+    """The years with shrimp and no estimate."""
+    years = cl50.loc[cl50["estimate"].isna() & (cl50["year"] != "all"), "year"]
+    return f"There is no estimate for {prose.years(years)}; @tbl:checks says why." if len(years) else ""
+
+
+def comparison(cl50: pd.DataFrame) -> str:
+    """How far the other methods' estimates lie from the model's."""
+    names = {
+        "separate_fit": "Separate fits to each year",
+        "estimate_published_method": "The published model's estimates",
+    }
+    gaps = {name: (cl50[column] - cl50["estimate"]).abs().max() for column, name in names.items()}
+    return " ".join(
+        f"{name} differ from these by at most {prose.number(gap, 2)} mm." for name, gap in gaps.items() if pd.notna(gap)
+    )
+
+
+def best_lag(lags: Lags) -> str:
+    """The best regression, with the verdict that allows for the search."""
+    if lags.problem:
+        return ""
+    best, tried = lags.best, prose.count(lags.table["rank"].count(), "regression")
+    direction = "lower" if best["slope_common"] < 0 else "higher"
+    holds = best["p_adjusted"] < 0.05
+    return (
+        f"{'CL50 is related to a survey measure' if holds else 'No survey measure is shown to predict CL50'}. "
+        f"The best of {tried} was on {regression(best)}: the higher that was, the {direction} was CL50. "
+        f"It accounts for {prose.percent(best['r2_common'])} of the variation over {len(lags.common_years)} years, "
+        f"which chance {'would seldom' if holds else 'could'} give in such a search "
+        f"(adjusted {p_value(best['p_adjusted'])})."
+    )
+
+
+def rankings(lags: Lags) -> str:
+    """The years on which the regressions are ranked, and whether the published ranking agrees."""
+    best, published, unranked = lags.best, lags.best_published, lags.table["rank"].isna().sum()
+    close = (lags.table["aic_common"] < best["aic_common"] + 2).sum() - 1
+    same = published.name == best.name
+    sentences = [
+        f"The common years are {prose.years(lags.common_years)}.",
+        f"To keep that many, {prose.count(unranked, 'regression')} with fewer years went unranked." if unranked else "",
+        f"Within 2 units of the best AIC, and so hard to tell from it, there {'is' if close == 1 else 'are'} "
+        f"{prose.count(close, 'other regression')}."
+        if close
+        else "",
+        f"The published ranking puts {'the same regression' if same else regression(published)} first.",
+    ]
+    return " ".join(filter(None, sentences))
