@@ -50,7 +50,6 @@ def _dots(
         ax.set_xlabel(heading)
         described.append(f"{heading}: {prose.interval(own['estimate'].min(), own['estimate'].max())}.")
     axes[0].set_yticks(places.index, [", ".join(place) for place in places.to_numpy()])
-    figure.supxlabel(" ", size=4)  # room for the mark of simulated data
     axes[0].set_ylim(len(places) - 0.5, -0.5)
     plots.legend(figure)
     figure.set_label(

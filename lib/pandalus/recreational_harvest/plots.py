@@ -147,6 +147,5 @@ def rockfish_composition(table: pd.DataFrame, bin_cm: float = 5) -> Figure:
         if len(own):
             means.append(f"{species} {variable} {own['class'].iloc[own['share'].argmax()]:g}")
     figure.supylabel("Share of the fish sampled")
-    figure.supxlabel(" ")  # leaves room for the mark on simulated figures
     figure.set_label(f"Histograms for the commonest rockfish. The commonest classes are: {prose.listing(means)}.")
     return figure

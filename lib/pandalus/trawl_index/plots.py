@@ -124,7 +124,6 @@ def diagnostics(residuals: Mapping[str, pd.DataFrame]) -> Figure:
         ranges.append(f"{title(name)}: from {prose.interval(ordered[0], ordered[-1], 1)}.")
     for ax, label in zip(axes[-3:], ["Fitted log catch per effort", "Year", "Normal quantile"], strict=True):
         ax.set_xlabel(label)
-    figure.supxlabel(" ")  # room for the mark of simulated data
     figure.supylabel("Residual (standard deviations)")
     figure.set_label(f"Scatter and QQ plots of the residuals, in standard deviations. {' '.join(ranges)}")
     return figure
