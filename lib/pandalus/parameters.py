@@ -24,6 +24,7 @@ Year = Annotated[int, Field(ge=1800, le=2200)]
 Period = Annotated[tuple[Year, Year], AfterValidator(_in_order)]
 Positive = Annotated[float, Field(gt=0)]
 Share = Annotated[float, Field(ge=0, le=1)]
+Seed = Annotated[int, Field(ge=0)]
 Replicates = Annotated[int, Field(ge=20, le=limits.REPLICATES)]
 
 

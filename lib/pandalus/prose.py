@@ -42,6 +42,16 @@ def interval(lower: float, upper: float, digits: int | None = None) -> str:
     return f"{number(lower, digits)} to {number(upper, digits)}"
 
 
+def in_brackets(lower: float, upper: float, digits: int | None = None, level: float = 0.95) -> str:
+    """What follows an estimate, " (95% interval 0.52 to 0.71)", or nothing if it has no interval."""
+    return "" if pd.isna(lower) or pd.isna(upper) else f" ({percent(level)} interval {interval(lower, upper, digits)})"
+
+
+def capital(words: str) -> str:
+    """With its first letter in upper case, and the rest as they are."""
+    return words[:1].upper() + words[1:]
+
+
 def count(n: float, noun: str, plural: str | None = None) -> str:
     """A number with its noun: "1 pot", "1,204 pots"."""
     return f"{n:,.0f} {noun if round(n) == 1 else plural or noun + 's'}"
@@ -60,6 +70,11 @@ def years(values: Iterable[int]) -> str:
     ordered = enumerate(sorted({int(value) for value in values}))
     runs = [[year for _, year in run] for _, run in groupby(ordered, lambda pair: pair[1] - pair[0])]
     return listing(str(run[0]) if len(run) == 1 else f"{run[0]}–{run[-1]}" for run in runs)
+
+
+def places(names: pd.Series, in_years: pd.Series, most: int = 4) -> str:
+    """Where and when, from a row for each: "site 3 in 2011 and site 5 in 1992–1994"."""
+    return listing((f"{name} in {years(values)}" for name, values in in_years.groupby(names)), most)
 
 
 def relative(value: float, reference: float) -> str:

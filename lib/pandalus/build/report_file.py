@@ -11,7 +11,7 @@ from pandalus.build import keys
 from pandalus.build.notebooks import chapter_inputs, find_notebooks, notebook_defaults, packaged_notebooks
 from pandalus.build.yaml_file import read_yaml
 from pandalus.errors import InputError, suggestion
-from pandalus.parameters import Keys, Name, Year
+from pandalus.parameters import Keys, Name, Seed, Year
 from pandalus.records.source import Input, Source, as_list
 
 
@@ -20,7 +20,7 @@ class Settings(Keys):
 
     title: Annotated[Name, Field(min_length=1)] = "Stock assessment"
     year: Year | None = None
-    seed: Annotated[int, Field(ge=0)] = 1
+    seed: Seed = 1
     paper: Literal["us-letter", "a4"] = "us-letter"
     authors: Annotated[list[Name], BeforeValidator(as_list)] = []
     agency: Name = ""

@@ -192,7 +192,7 @@ class Chapter:
 
 def _heading(key: object) -> str:
     words = " ".join(word.upper() if word in _CAPITALS else word for word in str(key).split("_"))
-    return words[:1].upper() + words[1:]
+    return prose.capital(words)
 
 
 def _file_name(name: str) -> str:

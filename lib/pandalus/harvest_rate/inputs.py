@@ -12,7 +12,7 @@ from pandalus import prose
 from pandalus.errors import InputError, suggestion
 from pandalus.harvest_rate.catches import class_width
 from pandalus.harvest_rate.design import GROUP, POT, Design, chosen
-from pandalus.parameters import Keys, Name, Positive, Replicates
+from pandalus.parameters import Keys, Name, Positive, Replicates, Seed
 from pandalus.records import Input, Records, columns, find_label, fold, natural_sorted, raise_faults, read_table
 
 NO_LENGTH, ODD_LENGTH = "with no length", "with an implausible length"
@@ -58,7 +58,7 @@ class Parameters(Keys):
     bootstrap: Literal["sets", "three_stage"]
     resample_together: bool
     replicates: Replicates
-    seed: Annotated[int, Field(ge=0)]
+    seed: Seed
     length_bin_mm: Positive | None
     length_range_mm: tuple[Annotated[float, Field(ge=0)], Positive] | None
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from pandalus import prose
+from pandalus.chapter import KeyFigure
 from pandalus.harvest_rate.catches import Catches
 from pandalus.harvest_rate.comparisons import SIGNIFICANT
 from pandalus.harvest_rate.design import GROUP, SET, Design
@@ -220,3 +221,11 @@ def failed_fits(curves: pd.DataFrame) -> str:
     rows = curves[curves["statistic"] == "l50_mm"].dropna(subset="estimate")
     failed = f"{rows['failed'].sum():,}" if rows["failed"].any() else "none"
     return f"Of the bootstrap's {rows['replicates'].sum():,} fits to these groups, {failed} failed."
+
+
+def key_figures(rates: pd.DataFrame) -> list[KeyFigure]:
+    """Each area's harvest rate, as in the headline."""
+    return [
+        KeyFigure(f"Harvest rate in {row.area} (0 to 1)", row.estimate, row.lower, row.upper, 0.9)
+        for row in _preferred(rates).itertuples()
+    ]

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from pandalus.parameters import Keys, Name, Period, Positive, Replicates, Share, Year
+from pandalus.parameters import Keys, Name, Period, Positive, Replicates, Seed, Share, Year
 from pandalus.records import Input
 
 Model = Literal["schaefer", "fox", "pella_tomlinson", "state_space"]
@@ -83,7 +83,7 @@ class Parameters(Keys):
     catch: Input
     index: Input
     year: Year | None
-    seed: Annotated[int, Field(ge=0)]
+    seed: Seed
     catch_unit: Literal["lb", "kg", "t"]
     splice: Splice | None
     models: Annotated[list[Model], Field(min_length=1)]

@@ -46,7 +46,7 @@ def removals(catch: pd.DataFrame, unit: str) -> Figure:
     figure, (ax,) = plots.panels(height_in=2.1)
     below = np.zeros(len(wide))
     for position, fleet in enumerate(wide):
-        ax.bar(wide.index, wide[fleet], bottom=below, color=plots.colour(position), label=fleet[:1].upper() + fleet[1:])
+        ax.bar(wide.index, wide[fleet], bottom=below, color=plots.colour(position), label=prose.capital(fleet))
         below = below + wide[fleet].to_numpy()
     _weights_up(ax, f"Removals ({unit})", 1.05 * below.max())
     plots.year_axis(ax)

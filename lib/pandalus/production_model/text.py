@@ -16,8 +16,7 @@ def _weight(value: float, unit: str, significant: int = 3) -> str:
 
 def _msy(fit: Fit, unit: str) -> str:
     msy = fit.parameters().loc["MSY"]
-    limits = f"{prose.percent(fit.level)} interval {prose.interval(msy['lower'], msy['upper'])}"
-    return f"{_weight(msy['estimate'], unit)} ({limits})"
+    return _weight(msy["estimate"], unit) + prose.in_brackets(msy["lower"], msy["upper"], level=fit.level)
 
 
 def findings(fits: Sequence[Fit], advice: pd.DataFrame, checks: Mapping[str, Sequence[Check]], unit: str) -> list[str]:

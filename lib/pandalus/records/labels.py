@@ -43,6 +43,15 @@ def one_spelling(labels: pd.Series) -> pd.Series:
     return labels.map({label: usual[fold(label)] for label in counts.index}).astype(object)
 
 
+def spell_alike(tables: Iterable[pd.DataFrame], column: str, first: Iterable[str] = ()) -> dict[str, str]:
+    """In place, spell each code in every table as the first to hold it does. Returns the spellings, by folded code."""
+    spelling = {fold(name): name for name in first}
+    for rows in (rows for rows in tables if column in rows):
+        own = {name: spelling.setdefault(fold(name), name) for name in rows[column].dropna().unique()}
+        rows[column] = rows[column].map(own).astype(object)
+    return spelling
+
+
 def find_label(wanted: object, labels: Iterable[str], key: str) -> str:
     """The records' spelling of a code that the report file gives under ``key``."""
     known = {fold(label): label for label in pd.Series(list(labels)).dropna().unique()}

@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from pandalus.errors import InputError
-from pandalus.records.labels import fold
+from pandalus.records.labels import fold, spell_alike
 
 _ROWS_SHOWN = 5
+_CARAPACE_MM = (6, 100)
 
 
 @dataclass
@@ -95,12 +96,19 @@ class Records:
             return  # there is an earlier fault to mend
         for key in keys:
             if self.frame[key].dtype == object:
-                spelling = {fold(label): label for label in listing.frame[key].dropna().unique()}
-                own = {label: spelling.get(fold(label), label) for label in self.frame[key].dropna().unique()}
-                self.frame[key] = self.frame[key].map(own).astype(object)
+                spell_alike([self.frame], key, listing.frame[key].unique())
         unlisted = ~self.among(listing.frame, keys) & self.frame[list(keys)].notna().all(axis=1)
         what = ", ".join(f"{key} {{{key}}}" for key in keys)
         self.reject(unlisted, keys[-1], f"{what} is not listed in {listing.name}")
+
+    def require_carapace_mm(self, column: str = "length_mm") -> None:
+        """Refuse shrimp lengths that look like another unit."""
+        typical = self.frame[column].median()
+        if typical < _CARAPACE_MM[0] or typical > _CARAPACE_MM[1]:
+            self.refuse(
+                f"{self.name}: the median length is {typical:g}, which is no shrimp's carapace in mm. "
+                f'Give the unit in the mapping, as "units: {{{column}: cm}}".'
+            )
 
     def summary(self) -> str:
         """One line: rows used, their years, and what was left out."""

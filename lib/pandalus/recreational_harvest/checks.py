@@ -15,8 +15,8 @@ _MAD_LIMIT = 0.15
 
 
 def _places(rows: pd.DataFrame, *keys: str) -> str:
-    years = rows.groupby(list(keys))["year"]
-    return prose.listing((f"{' '.join(place)} in {prose.years(values)}" for place, values in years), most=3)
+    names = pd.Series([" ".join(place) for place in rows[list(keys)].to_numpy()], rows.index, dtype=object)
+    return prose.places(names, rows["year"], most=3)
 
 
 def pounds(biomass: pd.DataFrame | None, weights: pd.DataFrame | None, sampling_unit: str = "fish") -> list[Check]:

@@ -9,8 +9,8 @@ import pandas as pd
 from pydantic import Field, model_validator
 
 from pandalus.errors import InputError
-from pandalus.parameters import Keys, Name, Positive, Replicates, Share, Year
-from pandalus.records import Input, Records, find_label, fold, raise_faults, read_table
+from pandalus.parameters import Keys, Name, Positive, Replicates, Seed, Share, Year
+from pandalus.records import Input, Records, find_label, raise_faults, read_table, spell_alike
 from pandalus.recreational_harvest import rules, survey_rules
 from pandalus.recreational_harvest.keys import Borrow, LengthWeight, Regulation
 from pandalus.recreational_harvest.sampling import ALL
@@ -55,7 +55,7 @@ class Parameters(Keys):
     rockfish_harvest: Input | None = None
     sharks: Input | None = None
     year: Year | None
-    seed: Annotated[int, Field(ge=0)]
+    seed: Seed
     replicates: Replicates
     species: Name
     guided_user: Name
@@ -131,7 +131,8 @@ def read_fishery(
     if lacking := [key for key in given if key in _NEEDS and _NEEDS[key] not in given]:
         raise InputError(f'recreational_harvest: "{key}" needs "{_NEEDS[key]}" too.' for key in lacking)
     inputs = _read(sources, through)
-    _spell_alike(inputs)
+    for column in _SHARED_LABELS:
+        spell_alike([records.frame for records in inputs.values()], column, [ALL])
     rules.check_samples(inputs, usual_length_cm)
     for key in ("harvest", "creel_harvest", "rockfish_harvest", "mail_survey", "mail_supplement", "creel"):
         if key in inputs:
@@ -189,15 +190,6 @@ def _read(sources: Mapping[str, Any], through: int | None) -> dict[str, Records]
     }
     raise_faults(*inputs.values())
     return inputs
-
-
-def _spell_alike(inputs: dict[str, Records]) -> None:
-    """Spell each name as the first input that has it does."""
-    for column in _SHARED_LABELS:
-        spelling = {ALL: ALL}
-        for rows in (records.frame for records in inputs.values() if column in records.frame):
-            own = {label: spelling.setdefault(fold(label), label) for label in rows[column].dropna().unique()}
-            rows[column] = rows[column].map(own).astype(object)
 
 
 def _check_names(parameters: Parameters, inputs: dict[str, Records]) -> None:

@@ -14,7 +14,7 @@ from pandalus.recreational_harvest.sampling import ALL, latest
 def amount(value: float, lower: float, upper: float, unit: str) -> str:
     """An estimate with its interval, all to the precision of the estimate."""
     digits = prose.decimals(value) if unit == "t" or value >= 100 else 0
-    limits = "" if pd.isna(upper) else f" (95% interval {prose.interval(lower, upper, digits)})"
+    limits = prose.in_brackets(lower, upper, digits)
     return f"{prose.number(value, digits)} {unit}{limits}"
 
 

@@ -28,8 +28,8 @@ def run_checks(
 
 
 def _places(rows: pd.DataFrame) -> str:
-    years = rows.reset_index().groupby("site")["year"]
-    return prose.listing((f"site {site} in {prose.years(values)}" for site, values in years), most=4)
+    rows = rows.reset_index()
+    return prose.places(rows["site"].map("site {}".format), rows["year"])
 
 
 def _sampling(pots: pd.DataFrame, unit: str) -> list[Check]:

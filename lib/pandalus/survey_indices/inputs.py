@@ -12,7 +12,6 @@ from pandalus.records import Input, Records, columns, find_label, natural_key, r
 from pandalus.survey_indices.design import GROUP_COLUMNS, POT, TOTAL_COLUMN
 
 _ROUNDING = 1e-6
-_USUAL_LENGTH_MM = (8, 100)
 
 
 class LengthWeight(Keys):
@@ -168,14 +167,9 @@ def _match_animals(animals: Records, pots: Records) -> None:
     unsampled = pots.frame[~pots.frame["sampled"].fillna(True)]
     animals.leave_out(animals.among(unsampled, POT), "from a pot not marked as sampled")
     animals.leave_out(animals.frame["length_mm"].isna(), "with no length")
-    typical = animals.frame["length_mm"].median()
     if animals.frame.empty and not animals.faults:
         animals.refuse(f"{animals.name}: no shrimp has a length and is from a sampled pot.")
-    elif typical < _USUAL_LENGTH_MM[0] or typical > _USUAL_LENGTH_MM[1]:
-        animals.refuse(
-            f"{animals.name}: the median length is {typical:g}, which is no shrimp's carapace in mm. "
-            'Give the unit in the mapping, as "units: {length_mm: cm}".'
-        )
+    animals.require_carapace_mm()
 
 
 def _at_index_stations(pots: pd.DataFrame, sites: pd.DataFrame, named: Sequence[object] | None) -> pd.Series:

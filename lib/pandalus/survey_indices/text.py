@@ -44,8 +44,8 @@ def _standing(rows: pd.DataFrame, measure: str) -> str:
     digits = max(0, prose.decimals(rows["estimate"].mean(), 2 if measure == "kg" else 3))
     unit = "kg" if measure == "kg" else "shrimp"
     sentence = (
-        f"{prose.number(last['estimate'], digits)} {unit} per pot "
-        f"(95% interval {prose.interval(last['lower'], last['upper'], digits)})"
+        f"{prose.number(last['estimate'], digits)} {unit} per pot"
+        f"{prose.in_brackets(last['lower'], last['upper'], digits)}"
     )
     if len(rows) > 1:
         mean = rows["estimate"].mean()

@@ -8,11 +8,10 @@ import pandera.pandas as pa
 from pydantic import Field, model_validator
 
 from pandalus.errors import InputError
-from pandalus.parameters import Keys, Positive, Replicates, Year
+from pandalus.parameters import Keys, Positive, Replicates, Seed, Year
 from pandalus.records import Input, Records, columns, raise_faults, read_table
 from pandalus.transition_to_female.lags import MEASURES
 
-_USUAL_LENGTH_MM = (8, 100)
 _ONE_OR_THE_OTHER = 'give either "animals" (sexed shrimp) or "cl50" (a table of yearly CL50)'
 
 
@@ -29,7 +28,7 @@ class Parameters(Keys):
     marketable_mm: Positive
     longest_lag: Annotated[int, Field(ge=0, le=15)]
     surrogates: Replicates
-    seed: Annotated[int, Field(ge=0)]
+    seed: Seed
 
     @model_validator(mode="after")
     def _shrimp_or_table(self) -> Self:
@@ -164,11 +163,6 @@ def _check_measures(measures: Records) -> None:
 
 
 def _require_lengths(records: Records, column: str, if_none: str) -> None:
-    typical = records.frame[column].median()
     if records.frame.empty and not records.faults:
         records.refuse(f"{records.name}: {if_none}.")
-    elif typical < _USUAL_LENGTH_MM[0] or typical > _USUAL_LENGTH_MM[1]:
-        records.refuse(
-            f"{records.name}: the median length is {typical:g}, which is no shrimp's carapace in mm. "
-            f'Give the unit in the mapping, as "units: {{{column}: cm}}".'
-        )
+    records.require_carapace_mm(column)

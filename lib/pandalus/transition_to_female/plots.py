@@ -71,7 +71,7 @@ def growth_curve(growth: Growth, landmarks: pd.DataFrame) -> Figure:
     for row in marked.itertuples():
         (color, marker), name = styles[row.landmark], LANDMARKS[row.landmark].removeprefix("the ")
         ax.plot([age[0], row.age, row.age], [row.length_mm, row.length_mm, 0], "--", color=color, linewidth=0.8)
-        ax.plot(row.age, row.length_mm, marker, color=color, markersize=5.5, label=name[:1].upper() + name[1:])
+        ax.plot(row.age, row.length_mm, marker, color=color, markersize=5.5, label=prose.capital(name))
     ax.set(xlabel="Age (years)", ylabel=_LENGTH, xlim=age[[0, -1]], ylim=(0, 1.05 * growth.l_infinity_mm))
     plots.legend(figure)
     figure.set_label(f"Curve of carapace length against age. {ages(landmarks)}")

@@ -16,10 +16,6 @@ def _p(values: pd.Series) -> pd.Series:
     return values.map(lambda p: "< 0.001" if p < 0.001 else prose.number(p, 3))
 
 
-def _capital(words: str) -> str:
-    return words[:1].upper() + words[1:]
-
-
 def cl50(table: pd.DataFrame) -> dict[str, Any]:
     """CL50 by year, without the columns that are empty."""
     columns = {
@@ -56,12 +52,12 @@ def variance_components(table: pd.DataFrame) -> dict[str, Any]:
         "correlation": Column("Correlation", 2),
         "boundary": "On the boundary",
     }
-    return {"frame": table, "shown": table.assign(level=table["level"].map(_capital)), "columns": columns}
+    return {"frame": table, "shown": table.assign(level=table["level"].map(prose.capital)), "columns": columns}
 
 
 def ages(table: pd.DataFrame) -> dict[str, Any]:
     """The landmarks' lengths and ages."""
-    shown = table.assign(landmark=table["landmark"].map(LANDMARKS).str.removeprefix("the ").map(_capital))
+    shown = table.assign(landmark=table["landmark"].map(LANDMARKS).str.removeprefix("the ").map(prose.capital))
     columns = {"landmark": "Size", "length_mm": Column("Carapace length (mm)", 1), "age": Column("Age (years)", 1)}
     return {"frame": table, "shown": shown, "columns": columns}
 
@@ -70,7 +66,7 @@ def lags(analysis: Lags) -> dict[str, Any]:
     """The best regressions by either ranking. The CSV file has them all."""
     table = analysis.table
     top = table[(table["rank"].fillna(_TOP + 1) <= _TOP) | (table["rank_published_method"] <= 3)]
-    shown = top.assign(measure=top["measure"].map(MEASURES).map(_capital), p_common=_p(top["p_common"]))
+    shown = top.assign(measure=top["measure"].map(MEASURES).map(prose.capital), p_common=_p(top["p_common"]))
     shown = shown.assign(p_adjusted=_p(top["p_adjusted"]), rank=top["rank"].astype(float))
     common, own = "On the common years", "Published ranking"
     columns = {
@@ -91,7 +87,7 @@ def lags(analysis: Lags) -> dict[str, Any]:
 def lag_model(analysis: Lags) -> dict[str, Any]:
     """The first regression of each ranking, fitted to all its years."""
     rows = analysis.table.loc[list(dict.fromkeys([analysis.best.name, analysis.best_published.name]))]
-    shown = rows.assign(measure=[_capital(regression(row)) for _, row in rows.iterrows()], p=_p(rows["p"]))
+    shown = rows.assign(measure=[prose.capital(regression(row)) for _, row in rows.iterrows()], p=_p(rows["p"]))
     columns = {
         "measure": "Measure",
         "years": "Years",

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from pandalus import prose
+from pandalus.chapter import KeyFigure
 from pandalus.records import Records
 from pandalus.transition_to_female.design import LEVELS
 from pandalus.transition_to_female.estimates import each_year
@@ -34,7 +35,7 @@ def regression(row: pd.Series) -> str:
 
 def _mm(row: pd.Series, value: str = "estimate", prefix: str = "", digits: int = 1) -> str:
     lower, upper = row[f"{prefix}lower"], row[f"{prefix}upper"]
-    limits = "" if pd.isna(lower) or pd.isna(upper) else f" (95% interval {prose.interval(lower, upper, digits)})"
+    limits = prose.in_brackets(lower, upper, digits)
     return f"{prose.number(row[value], digits)} mm{limits}"
 
 
@@ -201,3 +202,12 @@ def rankings(lags: Lags) -> str:
         f"The published ranking puts {'the same regression' if same else regression(published)} first.",
     ]
     return " ".join(filter(None, sentences))
+
+
+def key_figures(cl50: pd.DataFrame) -> list[KeyFigure]:
+    """CL50 in the average year, and in the last."""
+    limits = ["estimate", "lower", "upper"]
+    figures = [KeyFigure("CL50 in the average year (mm)", **cl50.iloc[-1][limits].to_dict(), level=0.95)]
+    for _, last in each_year(cl50).tail(1).iterrows():
+        figures.append(KeyFigure("Latest CL50 (mm)", **last[limits].to_dict(), level=0.95, year=int(last["year"])))
+    return figures

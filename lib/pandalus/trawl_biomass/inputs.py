@@ -7,7 +7,7 @@ import pandas as pd
 
 from pandalus import prose
 from pandalus.errors import InputError
-from pandalus.records import Records, find_label, fold, raise_faults, read_table
+from pandalus.records import Records, find_label, fold, raise_faults, read_table, spell_alike
 from pandalus.trawl_biomass import rules
 from pandalus.trawl_biomass.ages import Biology
 from pandalus.trawl_biomass.design import ALL, STOCK, with_area
@@ -57,12 +57,12 @@ def read_survey(**given: Any) -> Survey:
     raise_faults(*inputs.values())
 
     ordered = [tables[main], *tables.values()]
-    names = rules.respell(ordered, "ground", grounds)
+    names = spell_alike(ordered, "ground", grounds)
     for column in ("species", "vessel", "tow"):
-        rules.respell(ordered, column)
+        spell_alike(ordered, column)
     areas = _areas(keys, list(names.values()))
     own_areas = [name for name in names.values() if not any(name in listed for listed in areas.values())]
-    area_names = list(rules.respell(ordered, "area", [*own_areas, *areas]).values())
+    area_names = list(spell_alike(ordered, "area", [*own_areas, *areas]).values())
     _fill_in(inputs, tables, main, areas, keys.year)
     if "tows" in tables:
         if keys.absent_as_zero:

@@ -1,16 +1,15 @@
 """The rules that each table must meet, alone and beside the others."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
 from pandalus import prose
-from pandalus.records import Records, fold
+from pandalus.records import Records
 from pandalus.trawl_biomass.density import swept_area_km2
 from pandalus.trawl_biomass.design import ALL, SURVEY
 
 LEAST_TOWS, MOST_TOWS = 5, 2000
-_USUAL_LENGTH_MM = (5, 100)
 _LARGEST_SWEPT_KM2 = 10
 _DATE_FORMS = ["%Y-%m-%d", "%d-%m-%Y", "%m-%d-%Y", "%d-%b-%Y", "%d-%B-%Y", "%b-%d-%Y", "%B-%d-%Y"]
 
@@ -68,21 +67,9 @@ def check_rows(key: str, records: Records) -> None:
     elif key in ("lengths", "catch_lengths"):
         if "frequency" in rows:
             records.leave_out(rows["frequency"] == 0, "with a frequency of zero")
-        if not _USUAL_LENGTH_MM[0] <= records.frame["length_mm"].median() <= _USUAL_LENGTH_MM[1]:
-            records.refuse(
-                f"{records.name}: it holds no shrimp, or their lengths are not those of a carapace in mm. "
-                'Give the unit in the mapping, as "units: {length_mm: cm}".'
-            )
-
-
-def respell(tables: Iterable[pd.DataFrame], column: str, first: Iterable[str] = ()) -> dict[str, str]:
-    """Spell each code in every table as the first to hold it does. Returns the spellings, by folded code."""
-    spelling = {fold(name): name for name in first}
-    for rows in tables:
-        if column in rows:
-            own = {name: spelling.setdefault(fold(name), name) for name in rows[column].dropna().unique()}
-            rows[column] = rows[column].map(own)
-    return spelling
+        if records.frame.empty:
+            records.refuse(f"{records.name}: it holds no shrimp.")
+        records.require_carapace_mm()
 
 
 def fill_in(records: Records, rows: pd.DataFrame, column: str, known: Sequence[object]) -> None:

@@ -53,7 +53,7 @@ def places(rows: pd.DataFrame, most: int = 3) -> str:
 def tonnes(value: float, lower: float = np.nan, upper: float = np.nan) -> str:
     """To three figures, with its interval if it has one."""
     digits = prose.decimals(value or np.nan_to_num(upper))
-    limits = "" if pd.isna(lower) else f" (95% interval {prose.interval(lower, upper, digits)})"
+    limits = prose.in_brackets(lower, upper, digits)
     return f"{prose.number(value, digits)}\N{NO-BREAK SPACE}t{limits}"
 
 

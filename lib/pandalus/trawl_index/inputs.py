@@ -9,7 +9,7 @@ import pandas as pd
 from pydantic import AfterValidator, Field, TypeAdapter
 
 from pandalus.errors import InputError
-from pandalus.parameters import Keys, Period, Replicates, Share, Year
+from pandalus.parameters import Keys, Period, Replicates, Seed, Share, Year
 from pandalus.records import Input, Records, raise_faults, read_table
 from pandalus.trawl_index.monthly_inputs import LENGTHS, MONTHLY_TOWS, keep_regular, match_lengths
 from pandalus.trawl_index.series import Factors, Series, SeriesKeys, Word, cut_series, read_rows
@@ -33,7 +33,7 @@ class Parameters(Keys):
     select: bool
     alpha: Annotated[float, Field(gt=0, lt=1)]
     replicates: Replicates
-    seed: Annotated[int, Field(ge=0)]
+    seed: Seed
     eras: Annotated[list[Period], AfterValidator(_apart)]
     station_share: Share
     length_bin_mm: Annotated[float, Field(ge=0.1, le=1000)]

@@ -16,7 +16,7 @@ _UNNAMED = {"tows": "Survey", "logbooks": "Fishery logbooks", "all": "Monthly su
 def title(name: object) -> str:
     """A series' or a column's name as a heading."""
     words = _UNNAMED.get(str(name), str(name).replace("_", " "))
-    return words[:1].upper() + words[1:]
+    return prose.capital(words)
 
 
 def factor_list(factors: Iterable[str]) -> str:
@@ -31,8 +31,8 @@ def latest(name: str, fit: DeltaFit, unit: str) -> str:
     rows = fit.index.dropna(subset="index")
     before, last = rows.iloc[-2], rows.iloc[-1]
     standing = (
-        f"{prose.number(last['scaled'], 2)} times its {rows['year'].min()}–{rows['year'].max()} mean "
-        f"(95% interval {prose.interval(last['lower'], last['upper'], 2)})"
+        f"{prose.number(last['scaled'], 2)} times its {rows['year'].min()}–{rows['year'].max()} mean"
+        f"{prose.in_brackets(last['lower'], last['upper'], 2)}"
     )
     if not last["n_positive"]:
         return f"{title(name)}: nothing was caught in {last['year']:.0f}. The index is put at {standing}."
@@ -89,7 +89,7 @@ def monthly_latest(monthly: pd.DataFrame) -> list[str]:
             continue
         sentences.append(
             f"{start}: in {top['year']} the index was highest in {MONTHS[top['month'] - 1]}, at "
-            f"{prose.number(top['index'])} (95% interval {prose.interval(top['lower'], top['upper'])}). It rests on a "
+            f"{prose.number(top['index'])}{prose.in_brackets(top['lower'], top['upper'])}. It rests on a "
             f"geometric mean; corrected for that, the mean catch was {prose.number(top['corrected'])}."
         )
     return sentences
