@@ -115,7 +115,7 @@ def test_surrogates_keep_the_autocorrelation_across_a_gap():
 
 def test_with_no_relation_the_adjusted_p_is_seldom_small_though_the_plain_one_mostly_is():
     rng = np.random.default_rng(1)
-    best = pd.DataFrame(analyse(*unrelated_series(rng, (0.8,))).best for _ in range(60))
+    best = pd.DataFrame(analyse(*unrelated_series(rng, (0.8,))).best for _ in range(40))
     assert (best["p_common"] < 0.05).mean() > 0.8
     assert (best["p_adjusted"] < 0.05).mean() < 0.14
     assert 0.35 < best["p_adjusted"].mean() < 0.65

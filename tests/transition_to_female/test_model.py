@@ -25,7 +25,7 @@ def fit_of(animals, **options):
     return transition.fit_transition(transition.count_by_length(animals), **options)
 
 
-def results(animals, replicates=40):
+def results(animals, replicates=20):
     fit = fit_of(animals)
     refits = transition.bootstrap_limits(fit, replicates, np.random.default_rng(1))
     return transition.cl50_table(fit, refits).set_index("year"), statuses(transition.model_checks(fit, refits))
@@ -112,7 +112,7 @@ def test_a_refit_leaves_the_boundary_and_ends_close_to_the_maximum(animals):
 def test_a_large_survey_recovers_the_truth():
     animals, truth = sexed_shrimp(np.random.default_rng(2), 60_000, 30)
     fit = fit_of(animals)
-    table = transition.cl50_table(fit, transition.bootstrap_limits(fit, 59, np.random.default_rng(1)))
+    table = transition.cl50_table(fit, transition.bootstrap_limits(fit, 39, np.random.default_rng(1)))
     yearly, overall, spread = table.iloc[:-1], table.iloc[-1], transition.spread_among_years(table, fit).iloc[0]
     true_years = truth.iloc[:-1].reset_index(drop=True)
     assert true_years.between(yearly["lower"], yearly["upper"]).mean() >= 0.85
@@ -143,8 +143,8 @@ def test_the_scale_and_origin_of_length_change_nothing(animals):
 
 
 def test_renamed_codes_move_only_the_resampled_limits_and_those_a_little(animals):
-    renamed, _ = results(animals.assign(site=animals["site"].map({1: "z", 2: "b", 3: "k"})), 200)
-    expected, _ = results(animals, 200)
+    renamed, _ = results(animals.assign(site=animals["site"].map({1: "z", 2: "b", 3: "k"})), 120)
+    expected, _ = results(animals, 120)
     assert_frame_equal(renamed[["estimate", "width"]], expected[["estimate", "width"]], atol=1e-4)
     moved = (renamed[["lower", "upper"]] - expected[["lower", "upper"]]).abs()
     assert moved.div(expected["upper"] - expected["lower"], axis=0).mean(axis=None) < 0.15

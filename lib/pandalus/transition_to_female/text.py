@@ -177,13 +177,14 @@ def best_lag(lags: Lags) -> str:
         return ""
     best, tried = lags.best, prose.count(lags.table["rank"].count(), "regression")
     direction = "lower" if best["slope_common"] < 0 else "higher"
+    on_all = f" Over all its {best['years']} years, it accounts for {prose.percent(best['r2'])}."
     holds = best["p_adjusted"] < 0.05
     return (
         f"{'CL50 is related to a survey measure' if holds else 'No survey measure is shown to predict CL50'}. "
         f"The best of {tried} was on {regression(best)}: the higher that was, the {direction} was CL50. "
         f"It accounts for {prose.percent(best['r2_common'])} of the variation over {len(lags.common_years)} years, "
         f"which chance {'would seldom' if holds else 'could'} give in such a search "
-        f"(adjusted {p_value(best['p_adjusted'])})."
+        f"(adjusted {p_value(best['p_adjusted'])}).{on_all if best['years'] > len(lags.common_years) else ''}"
     )
 
 
