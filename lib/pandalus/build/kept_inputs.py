@@ -58,7 +58,7 @@ def _keep(
         if rows is None:
             shutil.copyfile(source.path(), target)
         else:
-            write_csv(rows.convert_dtypes(convert_string=False), target)
+            write_csv(rows.convert_dtypes(), target)
         description |= {"kept": f"inputs/{mapping['file']}", "keys": origin.keys if origin else []}
     return mapping, description
 

@@ -35,7 +35,9 @@ def write_pdf(document: Document, folder: Path) -> None:
         _typst(f"#show: report.with(title: {_text(front.title)}, authors: {authors}, paper: {_text(front.paper)})"),
         _running_head(document.summary),
         _typst(f"#title-block({_text(front.title)}, {_text(document.subtitle)}, {credits}, {logo})"),
+        _typst("#summary["),
         *(node for block in document.summary.blocks for node in _nodes(block)),
+        _typst("]"),
         _typst("#contents()"),
     ]
     for section in document.sections:

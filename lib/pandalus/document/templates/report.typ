@@ -51,6 +51,16 @@
   line(length: 100%, stroke: 1pt + accent)
 }
 
+// Set a little smaller, so that the advice and its warnings share the first page.
+#let summary(body) = {
+  set text(9.5pt)
+  set par(leading: 0.52em, spacing: 0.8em)
+  set list(spacing: 0.55em)
+  show heading.where(level: 1): set text(14pt)
+  show heading.where(level: 2): set text(11pt)
+  body
+}
+
 #let contents() = {
   pagebreak()
   show outline.entry.where(level: 1): set block(above: 1.1em)
@@ -128,7 +138,7 @@
     )
   }
   // A long table may run over pages; a short one is kept whole.
-  let long = measure(body, width: room).height > 2.6in
+  let long = measure(body, width: room).height > 3.4in
   show figure: set block(breakable: long)
   let whole = [#figure(body, kind: table, caption: caption, numbering: (..) => number) #anchor]
   if sideways { page(flipped: true, whole) } else { whole }
