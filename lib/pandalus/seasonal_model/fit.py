@@ -1,0 +1,124 @@
+"""Estimation in phases, the weights of the size compositions, and the Hessian."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from pandalus.seasonal_model.model import Model
+from pandalus.seasonal_model.search import GRADIENT_LIMIT, RIDGE, Outputs, Search
+
+_STEP = 1e-5
+_REWEIGHTINGS, _FEWEST_SAMPLES, _LARGEST_SAMPLE = 4, 5, 1000
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A model at its estimates. ``point``, ``gradient`` and ``hessian`` are on the scale of ``search``.
+
+    ``slopes`` holds the derivative of each yearly quantity (rows) by each estimated parameter.
+    """
+
+    model: Model
+    search: Search
+    point: np.ndarray
+    objective: float
+    gradient: np.ndarray
+    hessian: np.ndarray
+    slopes: np.ndarray
+    outputs: Outputs
+
+    @property
+    def values(self) -> pd.Series:
+        """Every parameter, estimated or fixed, by name."""
+        return pd.Series(self.search.values_at(self.point), self.model.parameters.index)
+
+    @property
+    def converged(self) -> bool:
+        return bool(np.isfinite(self.objective) and np.abs(self.gradient).max() < GRADIENT_LIMIT)
+
+    @property
+    def covariance(self) -> np.ndarray:
+        """The inverse of the Hessian; NaN unless this is a minimum that the data or priors shape in every direction."""
+        if self.converged and np.linalg.eigvalsh(self.hessian)[0] > 2 * RIDGE:
+            return np.linalg.inv(self.hessian)
+        return np.full_like(self.hessian, np.nan)
+
+
+def yearly(outputs: Outputs) -> np.ndarray:
+    """Rows of spawning biomass, recruits, depletion, SPR and each fleet's apical F, by year."""
+    stock = [outputs[name] for name in ("spawning_biomass", "recruits", "depletion", "spr")]
+    return np.vstack([*stock, np.asarray(outputs["f"]).sum(axis=1).T])
+
+
+def fit_model(model: Model) -> Fit:
+    """Free the parameters phase by phase, then reweight the size compositions until the weights settle."""
+    phase = model.parameters["phase"].to_numpy()
+    values = large_enough(model.parameters["start"].to_numpy(), model)
+    for last in np.unique(phase[phase > 0]):
+        search = Search.over((phase > 0) & (phase <= last), values, model.parameters, model.data)
+        hessian = search.rough_hessian(search.start)
+        values = search.values_at(point := search.descend(search.start, hessian, tolerance=0.3, steps=40))
+    return settle(model, search, point)
+
+
+def settle(model: Model, search: Search, point: np.ndarray) -> Fit:
+    """The last phase, from ``point``: fit and reweight in turn."""
+    hessian = search.rough_hessian(point)
+    for _ in range(_REWEIGHTINGS if model.settings.reweight else 0):
+        point = search.descend(point, hessian, tolerance=1e-3, steps=120)
+        weights = _francis_weights(model, search.evaluate(point)[2])
+        if np.allclose(weights, model.data.size_weight, rtol=0.1):
+            break
+        model = replace(model, data=model.data._replace(size_weight=weights))
+        search = Search.over(search.free, search.values, model.parameters, model.data)
+    return _finish(model, search, search.minimize(point, hessian))
+
+
+def large_enough(values: np.ndarray, model: Model) -> np.ndarray:
+    """These parameters, with an estimated R0 raised until the stock can bear its catches with room to spare."""
+    values, place = values.copy(), model.parameters.index.get_loc("log_r0")
+    log_r0 = model.parameters.iloc[place]
+    while log_r0["phase"] and values[place] + 1 < log_r0["upper_bound"]:
+        search = Search.over(np.zeros(len(values), bool), values, model.parameters, model.data)
+        if np.asarray(search.evaluate(search.start)[2]["f"]).max() < model.data.max_f / 2:
+            break
+        values[place] += 0.5
+    return values
+
+
+def _finish(model: Model, search: Search, point: np.ndarray) -> Fit:
+    """Measure the curvature at ``point``, by central differences of the exact gradient."""
+    objective, gradient, outputs = search.evaluate(point)
+    curvature, slopes = [], []
+    for step in _STEP * np.eye(len(point)):
+        (_, ahead, after), (_, behind, before) = search.evaluate(point + step), search.evaluate(point - step)
+        curvature.append((ahead - behind) / (2 * _STEP))
+        slopes.append((yearly(after) - yearly(before)).ravel() / (2 * _STEP))
+    hessian = (np.array(curvature) + np.array(curvature).T) / 2
+    outputs = {name: np.asarray(part) for name, part in outputs.items()}
+    return Fit(model, search, point, objective, gradient, hessian, np.array(slopes).T, outputs)
+
+
+def mean_lengths(model: Model, outputs: Outputs) -> pd.DataFrame:
+    """Each sample's observed and expected mean length, and the standard error at its stated sample size."""
+    rows = model.sizes
+    share = np.asarray(outputs["shares"])[(*model.places(rows)[:2], rows["bin"])]
+    length = rows["length_mm"]
+    terms = rows.assign(observed=rows["observed"] * length, expected=share * length, square=share * length**2)
+    samples = terms.groupby(["series", "year", "season"], as_index=False).agg(
+        {"observed": "sum", "expected": "sum", "square": "sum", "sample_size": "first"}
+    )
+    variance = (samples.pop("square") - samples["expected"] ** 2).clip(lower=0)
+    return samples.assign(se=np.sqrt(variance / samples["sample_size"]))
+
+
+def _francis_weights(model: Model, outputs: Outputs) -> np.ndarray:
+    """Francis's method TA1.8: sample sizes at which mean length varies as much as it is seen to."""
+    weights = model.data.size_weight.copy()
+    for name, samples in mean_lengths(model, outputs).query("se > 1e-6 * expected").groupby("series"):
+        variance = ((samples["observed"] - samples["expected"]) / samples["se"]).var()
+        if len(samples) >= _FEWEST_SAMPLES and variance > 0 and not model.series.loc[name, "given"].size_weight:
+            most = max(1, _LARGEST_SAMPLE / samples["sample_size"].mean())
+            weights[model.series.index.get_loc(name)] = min(1 / variance, most)
+    return weights
