@@ -15,7 +15,7 @@ chapters:
       file: brown_season_size_cpue_landings.csv
       columns: {series: SEASON, index: CPUE, category: SIZE}
       codes: {season: *seasons}
-      constants: {cv: 0.1}           # assumed; the model estimates what to add to it
+      constants: {cv: 0.2}           # assumed: the file has none
     sizes:
       - &landed
         file: brown_season_size_cpue_landings.csv
@@ -35,6 +35,3 @@ chapters:
         filter: {YEAR: {not: 1988}}
       - <<: *surveyed
         filter: {YEAR: 1988, SEASON: Fall}
-    series:
-      Summer: {added_sd: {value: 0.1}}
-      Fall: {added_sd: {value: 0.1}}

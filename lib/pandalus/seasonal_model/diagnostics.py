@@ -83,20 +83,24 @@ def profile_r0(fit: Fit, points: int) -> pd.DataFrame:
     """The change in each part of the objective with R0 held at ``points`` values, half on either side."""
     model, free = fit.model, fit.search.free.copy()
     place = model.parameters.index.get_loc("log_r0")
-    best, base = fit.values.to_numpy(), _parts(fit.model.series, fit.outputs)
-    rows = [{"log_r0": best[place], "total": 0.0, **(base * 0), "spawning_biomass": fit.outputs["spawning_biomass"][-1]}]
+    best, base = fit.search.values_at(fit.point), _parts(fit.model.series, fit.outputs)
+    rows = [
+        {"log_r0": best[place], "total": 0.0, **(base * 0), "spawning_biomass": fit.outputs["spawning_biomass"][-1]}
+    ]
     if free[place] and points and np.isfinite(fit.covariance).all():
         own = free[:place].sum()
-        se = np.sqrt(fit.covariance[own, own]) * fit.search.scale(fit.point)[own]
-        reach, free[place] = min(3 * se, 2), False
+        covariance, scale = fit.covariance, fit.search.scale(fit.point)[own]
+        reach, free[place] = min(3 * np.sqrt(covariance[own, own]) * scale, 2), False
         hessian = np.delete(np.delete(fit.hessian, own, 0), own, 1)
+        # Each refit starts where the other parameters' correlation with R0 would take them.
+        follow = np.delete(covariance[own], own) / covariance[own, own] / scale
         for side, count in ((-1, points // 2), (1, points - points // 2)):
-            values = best.copy()
-            for step in range(1, count + 1):
-                values[place] = best[place] + side * reach * step / count
+            values, point = best.copy(), np.delete(fit.point, own)
+            for _ in range(count):
+                values[place] += side * reach / count
                 search = Search.over(free, values, model.parameters, model.data)
-                point = search.minimize(search.start, hessian)
-                values, summary = search.values_at(point), _summary(search, point)
+                point = search.minimize(point + follow * side * reach / count, hessian)
+                summary = _summary(search, point)
                 row = {"log_r0": values[place]}
                 if summary["converged"]:
                     change = _parts(model.series, search.evaluate(point)[2]) - base

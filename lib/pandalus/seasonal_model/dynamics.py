@@ -16,52 +16,41 @@ jax.config.update("jax_enable_x64", True)
 _CATCH_TOLERANCE, _MOST_STEPS = 1e-10, 30
 
 
-class Calendar(NamedTuple):
-    """What happens in each season, one after another through all the years."""
-
-    spawns: Array
-    settles: Array  # the share of the latest recruits that enters each cohort
-    ends_year: Array
-    given: Any  # handed to ``spawn`` and ``fish``, a season at a time
-
-
 class History(NamedTuple):
-    """Each season's numbers at its start and on average, and what ``spawn`` and ``fish`` returned."""
+    """Each season's numbers at its start and on average, and each fleet's F."""
 
     numbers: Array
     mean_numbers: Array
-    spawners: Array
-    recruits: Array
     f: Array
 
 
 def project(
-    numbers: Array,
-    recruits: Array,
+    first: Array,
+    settlers: Array,
     natural_mortality: Array,
-    calendar: Calendar,
-    spawn: Callable[[Array, Any], tuple[Array, Array]],
     fish: Callable[[Array, Any], tuple[Array, Array]],
+    given: Any,
 ) -> History:
-    """Follow every cohort. A fleet's Baranov catch is its F on a cohort times the mean numbers.
+    """Follow the ``first`` numbers, and the ``settlers`` of each year and season, through those years and seasons.
 
-    Given the numbers, ``spawn`` returns spawning biomass and recruits, and ``fish`` each fleet's F
-    and the total F on each cohort. The first ``recruits`` are those that settle before any spawning.
+    From the numbers and one season's part of ``given``, ``fish`` returns each fleet's F and the total F
+    on each cohort. A fleet's Baranov catch is its F on a cohort times the mean numbers.
     """
 
-    def season(state: tuple[Array, Array], now: Calendar) -> tuple[tuple[Array, Array], History]:
-        numbers, recruits = state
-        spawners, spawned = spawn(numbers, now.given)
-        recruits = jnp.where(now.spawns, spawned, recruits)
-        numbers = numbers + recruits * now.settles
-        f, on_cohorts = fish(numbers, now.given)
+    def season(numbers: Array, now: tuple[Array, Array, Any]) -> tuple[Array, History]:
+        ends_year, settling, given_now = now
+        numbers = numbers + settling
+        f, on_cohorts = fish(numbers, given_now)
         z = natural_mortality + on_cohorts
         survival = jnp.exp(-z)
         left = numbers * survival
-        history = History(numbers, numbers * (1 - survival) / z, spawners, recruits, f)
-        return (jnp.where(now.ends_year, _birthday(left), left), recruits), history
+        return jnp.where(ends_year, _birthday(left), left), History(numbers, numbers * (1 - survival) / z, f)
 
-    return jax.lax.scan(season, (numbers, recruits), calendar)[1]
+    years, seasons = settlers.shape[:2]
+    in_turn = jax.tree.map(lambda part: part.reshape(years * seasons, *part.shape[2:]), (settlers, given))
+    ends_year = jnp.arange(years * seasons) % seasons == seasons - 1
+    history = jax.lax.scan(season, first, (ends_year, *in_turn))[1]
+    return jax.tree.map(lambda part: part.reshape(years, seasons, *part.shape[1:]), history)
 
 
 def _birthday(numbers: Array) -> Array:

@@ -8,7 +8,7 @@ import pandas as pd
 from pandalus.seasonal_model.model import Model
 from pandalus.seasonal_model.search import GRADIENT_LIMIT, RIDGE, Outputs, Search
 
-_STEP = 1e-5
+_STEP, _RAISES = 1e-5, 15
 _REWEIGHTINGS, _FEWEST_SAMPLES, _LARGEST_SAMPLE = 4, 5, 1000
 
 
@@ -31,7 +31,7 @@ class Fit:
     @property
     def values(self) -> pd.Series:
         """Every parameter, estimated or fixed, by name."""
-        return pd.Series(self.search.values_at(self.point), self.model.parameters.index)
+        return pd.Series(self.outputs["parameters"], self.model.parameters.index)
 
     @property
     def converged(self) -> bool:
@@ -76,14 +76,14 @@ def settle(model: Model, search: Search, point: np.ndarray) -> Fit:
 
 
 def large_enough(values: np.ndarray, model: Model) -> np.ndarray:
-    """These parameters, with an estimated R0 raised until the stock can bear its catches with room to spare."""
-    values, place = values.copy(), model.parameters.index.get_loc("log_r0")
-    log_r0 = model.parameters.iloc[place]
-    while log_r0["phase"] and values[place] + 1 < log_r0["upper_bound"]:
-        search = Search.over(np.zeros(len(values), bool), values, model.parameters, model.data)
+    """These parameters, with the recruits raised until the stock can bear its catches with room to spare."""
+    table = model.parameters
+    raised = table.index.str.startswith("log_r") & (table["phase"] > 0).to_numpy()
+    for _ in range(_RAISES):
+        search = Search.over(np.zeros(len(values), bool), values, table, model.data)
         if np.asarray(search.evaluate(search.start)[2]["f"]).max() < model.data.max_f / 2:
             break
-        values[place] += 0.5
+        values = np.where(raised & (values + 1 < table["upper_bound"]), values + 0.3, values)
     return values
 
 

@@ -29,7 +29,15 @@ class Values(NamedTuple):
     settlement: Array
     selectivity: Array  # six for each series
     index: Array  # for each series: power and added SD
-    deviations: Array
+    log_recruits: Array
+
+
+def in_step(vector: Array, data: Data) -> Array:
+    """The parameters, with each that follows another moved in proportion to it."""
+    follows = data.follows >= 0
+    return jnp.where(
+        follows, vector * vector[data.follows] / jnp.where(follows, data.prior_centre[data.follows], 1), vector
+    )
 
 
 def unpack(vector: Array, data: Data) -> Values:
@@ -44,14 +52,18 @@ def unpack(vector: Array, data: Data) -> Values:
     return Values(*parts)
 
 
-def lengths_at(seasons_in: Array, values: Values, data: Data) -> tuple[Array, Array]:
-    """Each cohort's mean length and age-length key, at so many seasons into the year."""
+def lengths_at(seasons_in: Array, values: Values, data: Data, span: Array | float = 0) -> tuple[Array, Array]:
+    """Each cohort's mean length and age-length key, at so many seasons into the year.
+
+    Shrimp caught over a ``span`` of seasons are more spread than at one instant, by their growth in it.
+    """
     seasons, max_age = data.catch.shape[1], len(data.ages) - 1
     age = data.ages + (seasons_in[..., None, None, None] - data.settlement[:, None]) / seasons
     linf, k, cv_young, cv_old = values.growth.T[:, :, None, None]
     mean = biology.mean_length(age, data.ages == max_age, max_age, values.settlement_mm, linf, k)
     sd = biology.length_sd(mean, values.settlement_mm, linf, cv_young, cv_old)
-    return mean, biology.age_length_key(mean, sd, data.edges_mm)
+    grown = k * (linf - mean) * span / seasons
+    return mean, biology.age_length_key(mean, jnp.sqrt(sd**2 + grown**2 / 12), data.edges_mm)
 
 
 def stock(values: Values, data: Data) -> Outputs:
@@ -59,7 +71,7 @@ def stock(values: Values, data: Data) -> Outputs:
     years, seasons, fleets = data.catch.shape
     lengths = (data.edges_mm[1:] + data.edges_mm[:-1]) / 2
     curves = jax.vmap(biology.double_normal, (None, 0))(lengths, values.selectivity)[data.curve]
-    mean_length, key = lengths_at(jnp.arange(seasons) + 0.5, values, data)
+    mean_length, key = lengths_at(jnp.arange(seasons) + 0.5, values, data, data.sampling_span)
     selected = jnp.einsum("sxcal,fl->sfxca", key, curves[:fleets])
     selected_weight = jnp.einsum("sxcal,fl->sfxca", key, curves[:fleets] * data.weight)
     is_female = jnp.array([1.0, 0.0])[:, None, None]
@@ -74,39 +86,28 @@ def stock(values: Values, data: Data) -> Outputs:
     unfished_z = jnp.full(mean_length.shape, mortality)
     unfished = r0 * spawners_per_recruit(unfished_z)
 
-    def spawn(numbers: Array, given: dict[str, Array]) -> tuple[Array, Array]:
-        spawners = (numbers * fecundity).sum()
-        return spawners, biology.beverton_holt(spawners, r0, unfished, values.steepness) * given["luck"]
-
-    def fish(numbers: Array, given: dict[str, Array]) -> tuple[Array, Array]:
-        selectivity, biomass = given["selected"].reshape(fleets, -1), (given["weight"] * numbers).reshape(fleets, -1)
-        f = dynamics.solve_f(given["catch"], selectivity, biomass, mortality, data.max_f)
+    def fish(numbers: Array, given: tuple[Array, Array, Array]) -> tuple[Array, Array]:
+        catch, selectivity, weight = given
+        selectivity, biomass = selectivity.reshape(fleets, -1), (weight * numbers).reshape(fleets, -1)
+        f = dynamics.solve_f(catch, selectivity, biomass, mortality, data.max_f)
         return f, (f[:, None] * selectivity).sum(axis=0).reshape(numbers.shape)
 
-    def every_year(by_season: Array) -> Array:
-        return jnp.broadcast_to(by_season, (years, *by_season.shape)).reshape(-1, *by_season.shape[1:])
-
-    season = jnp.arange(seasons)
-    settles = (season[:, None] == data.settlement) * shares / 2
-    calendar = dynamics.Calendar(
-        spawns=every_year(season == data.spawning),
-        settles=every_year(settles[:, None, :, None] * (data.ages == 0)),
-        ends_year=every_year(season == seasons - 1),
-        given={
-            "luck": jnp.repeat(jnp.exp(values.deviations - data.recruitment_sd**2 / 2), seasons),
-            "catch": data.catch.reshape(-1, fleets),
-            "selected": every_year(selected),
-            "weight": every_year(selected_weight),
-        },
-    )
+    # Shrimp that settle before the season of spawning were spawned in the year before.
+    recruits, season = jnp.exp(values.log_recruits), jnp.arange(seasons)
+    year_class = jnp.where(season >= data.spawning, recruits[:, None], jnp.append(r0, recruits[:-1])[:, None])
+    entering = ((season[:, None] == data.settlement) * shares)[:, None, :, None] * (data.ages == 0)
+    settlers = year_class[..., None, None, None] * entering * jnp.array([0.5, 0.5])[:, None, None]
+    every_year = [jnp.broadcast_to(part, (years, *part.shape)) for part in (selected, selected_weight)]
     first = r0 * dynamics.per_recruit(unfished_z, data.settlement, shares)[0]
-    history = dynamics.project(first, r0, mortality, calendar, spawn, fish)
-    history = jax.tree.map(lambda part: part.reshape(years, seasons, *part.shape[1:]), history)
+    history = dynamics.project(first, settlers, mortality, fish, (data.catch, *every_year))
+
+    spawners = ((history.numbers - settlers)[:, data.spawning] * fecundity).sum(axis=(1, 2, 3))
+    expected = biology.beverton_holt(spawners + _TINY, r0, unfished, values.steepness)
     fished_z = mortality + jnp.einsum("ysf,sfxca->ysxca", history.f, selected)
-    spawners = history.spawners[:, data.spawning]
     return {
         "spawning_biomass": spawners,
-        "recruits": history.recruits[:, data.spawning],
+        "recruits": recruits,
+        "deviations": values.log_recruits - jnp.log(expected) + data.recruitment_sd**2 / 2,
         "depletion": spawners / unfished,
         "spr": r0 * jax.vmap(spawners_per_recruit)(fished_z) / unfished,
         "unfished": unfished,
@@ -164,13 +165,13 @@ def prior_misfit(vector: Array, data: Data) -> Array:
 
 def objective(vector: Array, data: Data) -> tuple[Array, Outputs]:
     """The negative log-likelihood with its priors, and everything found on the way."""
-    values = unpack(vector, data)
-    run = stock(values, data)
+    values = unpack(in_step(vector, data), data)
+    run = stock(values, data) | {"parameters": in_step(vector, data)}
     run |= fit_to_indices(run, values, data) | fit_to_sizes(run, data)
     # Zero wherever F can take the catch; elsewhere it leads the search toward a larger stock.
     shortfall = jnp.log((run["catch"] + _TINY) / (data.catch + _TINY))
     run["catch_misfit"] = ((shortfall / _CATCH_SD) ** 2 / 2).sum(axis=(0, 1))
-    run["recruitment_misfit"] = ((values.deviations / data.recruitment_sd) ** 2 / 2).sum()
+    run["recruitment_misfit"] = ((run["deviations"] / data.recruitment_sd) ** 2 / 2).sum()
     run["prior_misfit"] = prior_misfit(vector, data)
     return jnp.stack([part.sum() for name, part in run.items() if name.endswith("_misfit")]).sum(), run
 

@@ -27,6 +27,7 @@ class Data(NamedTuple):
     settlement: np.ndarray  # the seasons of settlement, from 0
     spawning: np.ndarray  # the season of spawning, from 0
     ages: np.ndarray
+    sampling_span: np.ndarray  # in seasons
     recruitment_sd: np.ndarray
     max_f: np.ndarray
     catch: np.ndarray  # year, season, fleet
@@ -42,6 +43,7 @@ class Data(NamedTuple):
     shares: np.ndarray  # year, season, bin
     sample_size: np.ndarray  # year, season, series
     size_weight: np.ndarray  # by series
+    follows: np.ndarray  # for each parameter, the one whose change it shares in proportion, or -1
     prior_centre: np.ndarray
     prior_precision: np.ndarray
 
@@ -85,9 +87,9 @@ def build_model(catch: pd.DataFrame, indices: pd.DataFrame, sizes: pd.DataFrame,
 
     rows += parameter_table.recruitment_rows(settings, biology, catch.groupby("year")["catch"].sum().mean())
     rows += parameter_table.selectivity_rows(series, _length_moments(sizes), edges)
-    parameters = parameter_table.as_table(
-        rows + parameter_table.index_rows(series) + parameter_table.deviation_rows(years)
-    )
+    rows += parameter_table.index_rows(series)
+    rows += parameter_table.year_class_rows(years, parameter_table.as_table(rows).loc["log_r0", "start"])
+    parameters = parameter_table.as_table(rows)
     lengths = _middles(edges)
     weight = settings.weight.a * lengths**settings.weight.b / GRAMS[settings.catch_unit]
     data = Data(
@@ -97,6 +99,7 @@ def build_model(catch: pd.DataFrame, indices: pd.DataFrame, sizes: pd.DataFrame,
         settlement=np.array(settings.settlements) - 1,
         spawning=np.array(settings.spawning_season - 1),
         ages=np.arange(settings.max_age + 1),
+        sampling_span=np.array(settings.growth.within_season, float),
         recruitment_sd=np.array(settings.recruitment_sd, float),
         max_f=np.array(settings.max_f, float),
         catch=_catch_array(catch, years, series, settings),
@@ -107,6 +110,7 @@ def build_model(catch: pd.DataFrame, indices: pd.DataFrame, sizes: pd.DataFrame,
         index_sd=np.sqrt(np.log1p(indices["cv"].to_numpy(float) ** 2)),
         index_used=np.ones(len(indices)),
         size_weight=np.array([keys.size_weight or 1 for keys in series["given"]], float),
+        follows=parameters.index.get_indexer(parameters["follows"]),
         prior_centre=parameters["start"].to_numpy(),
         prior_precision=(parameters["prior_sd"] ** -2).fillna(0).to_numpy(),
         **_size_arrays(sizes, years, series, settings.seasons, edges, weight),
@@ -136,7 +140,9 @@ def _length_edges(largest_mm: float, settings: Settings) -> np.ndarray:
         allowed = f"{_LENGTH_CLASSES[0]} to {_LENGTH_CLASSES[1]}"
         raise InputError(f"length_step_mm: {step:g} mm gives {classes:,} length classes; the model takes {allowed}.")
     if 2 * classes * settings.seasons * len(settings.settlements) * (settings.max_age + 1) > _MOST_CELLS / 10:
-        raise InputError("The model is too large: lower seasons, settlement_seasons or max_age, or raise length_step_mm.")
+        raise InputError(
+            "The model is too large: lower seasons, settlement_seasons or max_age, or raise length_step_mm."
+        )
     return step * np.arange(classes + 1.0)
 
 

@@ -12,7 +12,12 @@ UNUSED = -999.0
 """As in Stock Synthesis, an end of a selectivity curve at this value is left to its normal limb."""
 
 _POSITIVE = (1e-6, np.inf)
-_ASSUMED_GROWTH = {"female": (195.0, 3.0), "male": (170.0, 4.0)}  # asymptotic length in mm, and K a year
+_ASSUMED_GROWTH = {  # label, a female's value, the SD of its prior, a male's over hers, and bounds as multiples
+    "linf_mm": ("Asymptotic length (mm)", 195, 15, 0.87, (0.6, 1.3)),
+    "k": ("Growth rate K", 3, 0.75, 1.33, (0.2, 3)),
+    "cv_young": ("CV of length when young", 0.15, 0.05, 1, (0.1, 5)),
+    "cv_old": ("CV of length when old", 0.1, 0.03, 1, (0.1, 5)),
+}
 _CURVE_LABELS = {
     "peak_mm": "Length at full selection (mm)",
     "top": "Width of the top (logit)",
@@ -71,18 +76,20 @@ def biology_rows(settings: Settings) -> list[Row]:
     mortality = _row("natural_mortality", "Natural mortality", settings.natural_mortality, 3.24, (0.2, 5), **ratio)
     label = "Length at settlement (mm)"
     settlement = _row("growth.settlement_mm", label, growth.settlement_mm, 10, (0.1, 5), fixed=True, **ratio)
-    rows = [mortality, settlement]
-    for sex, (linf, k) in _ASSUMED_GROWTH.items():
-        keys, at = getattr(growth, sex), f"growth.{sex}"
-        rows += [
-            _row(f"{at}.linf_mm", f"Asymptotic length (mm), {sex}", keys.linf_mm, linf, (0.6, 1.3), sd=15, **ratio),
-            _row(f"{at}.k", f"Growth rate K, {sex}", keys.k, k, (0.2, 3), sd=k / 4, **ratio),
-            _row(f"{at}.cv_young", f"CV of length, young {sex}", keys.cv_young, 0.15, (0.1, 5), sd=0.05, **ratio),
-            _row(f"{at}.cv_old", f"CV of length, old {sex}", keys.cv_old, 0.1, (0.1, 5), sd=0.03, **ratio),
-        ]
-        if rows[-4]["start"] <= settlement["start"]:
-            raise InputError(f"{at}.linf_mm: must be above growth.settlement_mm, {settlement['start']:g}.")
-    return rows
+    females, males = [], []
+    for key, (label, value, sd, of_female, bounds) in _ASSUMED_GROWTH.items():
+        hers, his = getattr(growth.female, key), getattr(growth.male, key)
+        female = _row(f"growth.female.{key}", f"{label}, female", hers, value, bounds, sd=sd, **ratio)
+        # Unsexed samples cannot tell the sexes apart, so unless it is given a male's value keeps in step with hers.
+        male = _row(
+            f"growth.male.{key}", f"{label}, male", his, female["start"] * of_female, bounds, fixed=True, **ratio
+        )
+        females.append(female)
+        males.append(male | {"follows": None if his else female["parameter"]})
+    for row in (females[0], males[0]):
+        if row["start"] <= settlement["start"]:
+            raise InputError(f"{row['parameter']}: must be above growth.settlement_mm, {settlement['start']:g}.")
+    return [mortality, settlement, *females, *males]
 
 
 def recruitment_rows(settings: Settings, biology: pd.Series, yearly_catch: float) -> list[Row]:
@@ -147,9 +154,14 @@ def index_rows(series: pd.DataFrame) -> list[Row]:
     return rows
 
 
-def deviation_rows(years: np.ndarray) -> list[Row]:
-    """One recruitment deviation for each year."""
-    return [_row(f"deviation.{year}", f"Recruitment deviation, {year}", None, 0, (-5, 5), phase=2) for year in years]
+def year_class_rows(years: np.ndarray, log_r0: float) -> list[Row]:
+    """Each year's recruits, from which its deviation follows.
+
+    Estimating the deviations themselves has the same optimum. But then each would carry on through
+    the spawners into every later year, and the search would creep along a curved valley.
+    """
+    bounds = log_r0 - 7, log_r0 + 7
+    return [_row(f"log_recruits.{year}", f"Log of recruits, {year}", None, log_r0, bounds, phase=2) for year in years]
 
 
 def as_table(rows: list[Row]) -> pd.DataFrame:

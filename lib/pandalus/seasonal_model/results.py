@@ -59,6 +59,8 @@ def parameters(fit: Fit) -> pd.DataFrame:
     """Every parameter in use, with its estimate and SE. One of phase 0 is fixed."""
     table, free = fit.model.parameters.assign(estimate=fit.values, se=np.nan), fit.search.free
     table.loc[free, "se"] = np.sqrt(np.diag(fit.covariance)) * fit.search.scale(fit.point)
+    following = table["follows"].notna()
+    table.loc[following, "se"] = table["follows"].map(table["se"] / table["estimate"]) * table["estimate"]
     place = (table["estimate"] - table["lower_bound"]) / (table["upper_bound"] - table["lower_bound"])
     table["at_bound"] = free & ((place < _NEAR_BOUND) | (place > 1 - _NEAR_BOUND))
     table.loc[~free, ["lower_bound", "upper_bound"]] = np.nan
@@ -93,13 +95,17 @@ def catch_fits(fit: Fit) -> pd.DataFrame:
     model = fit.model
     axes = {"year": model.years, "season": np.arange(model.settings.seasons) + 1, "fleet": model.fleets}
     table = pd.MultiIndex.from_product(list(axes.values()), names=list(axes)).to_frame(index=False)
-    return table.assign(catch=model.data.catch.ravel(), expected=fit.outputs["catch"].ravel(), f=fit.outputs["f"].ravel())
+    return table.assign(
+        catch=model.data.catch.ravel(), expected=fit.outputs["catch"].ravel(), f=fit.outputs["f"].ravel()
+    )
 
 
 def index_fits(fit: Fit) -> pd.DataFrame:
     """Each index value beside the model's, with the standardized residual of its logarithm."""
     expected, sd = fit.outputs["log_index"], fit.outputs["index_sd"]
-    return fit.model.indices.assign(expected=np.exp(expected), sd=sd, residual=(fit.model.data.log_index - expected) / sd)
+    return fit.model.indices.assign(
+        expected=np.exp(expected), sd=sd, residual=(fit.model.data.log_index - expected) / sd
+    )
 
 
 def size_fits(fit: Fit) -> pd.DataFrame:

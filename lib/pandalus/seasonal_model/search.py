@@ -12,7 +12,7 @@ RIDGE = 1e-3
 """A faint pull toward the middle of the bounds, without which a parameter at one would never settle."""
 
 GRADIENT_LIMIT = 1e-3
-_STEP, _ROUNDS = 1e-5, 4
+_STEP, _ROUNDS = 1e-5, 3
 Outputs = dict[str, np.ndarray]
 
 
@@ -83,7 +83,7 @@ class Search:
     def minimize(self, point: np.ndarray, hessian: np.ndarray | None = None) -> np.ndarray:
         """Descend until the gradient is small, measuring the curvature afresh whenever progress stops."""
         for _ in range(_ROUNDS):
-            point = self.descend(point, self.rough_hessian(point) if hessian is None else hessian, 1e-6, 120)
+            point = self.descend(point, self.rough_hessian(point) if hessian is None else hessian, 1e-6, 200)
             if np.abs(self.evaluate(point)[1]).max() < GRADIENT_LIMIT:
                 break
             hessian = None

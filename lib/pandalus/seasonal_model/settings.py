@@ -50,6 +50,7 @@ class Growth(Keys):
     settlement_mm: Parameter | None = None
     female: SexGrowth = SexGrowth()
     male: SexGrowth = SexGrowth()
+    within_season: bool = True
 
 
 class Weight(Keys):
