@@ -71,7 +71,7 @@ def speed() -> None:
     from pandalus.seasonal_model.likelihood import objective, objective_and_gradient
 
     seconds, megabytes, (converged, wall) = alone(_whole_fit)
-    line = f"a whole fit in a new process, with compilation: {seconds:.0f} CPU s ({wall:.0f} s elapsed), {megabytes:.0f} MB"
+    line = f"a whole fit, with compilation: {seconds:.0f} CPU s ({wall:.0f} s elapsed), {megabytes:.0f} MB"
     aim(f"{line} (aim: under 2 GB)", converged and megabytes < 2000)
 
     fit = _fit(0)[0]
@@ -92,9 +92,8 @@ def speed() -> None:
         f"gradient of {len(steps)} parameters: {1e3 * fast:.1f} ms, against {1e3 * slow:.0f} ms by central differences"
     )
     aim(f"{line}, {slow / fast:.0f} times as fast (aim: 20)", slow >= 20 * fast)
-    note(
-        f"they differ by {np.abs(approximate - exact[0][fit.search.free]).max() / np.abs(approximate).max():.0e} of the largest"
-    )
+    difference = np.abs(approximate - exact[0][fit.search.free]).max() / np.abs(approximate).max()
+    note(f"they differ by {difference:.0e} of the largest")
 
     jitters, _ = timed(lambda: assessment.jitter(fit, 3, np.random.default_rng(1)))
     peels, _ = timed(lambda: assessment.retrospective(fit, 3))
@@ -123,15 +122,13 @@ def gulf() -> None:
         records = assessment.read_fishery(*sources, settings, through=through)  # type: ignore[call-arg]
         fit = assessment.fit_model(assessment.build_model(records.catch, records.indices, records.sizes, settings))
         rows = results.estimates(assessment.jitter(fit, 5, np.random.default_rng(1))[0]).set_index(["quantity", "year"])
-        scales = {"spawning_biomass": GRAMS[settings.catch_unit] / 1e6, "recruits": 1e-9, "f_fishery": 1}
+        scales = {"spawning_biomass": GRAMS[settings.catch_unit] / 1e6, "recruits": 1e-9, "f_trawl": 1}
         note(f"{case} (t, billions, a year):")
         for name, scale in scales.items():
             own = rows.loc[name] * scale
             early, late = own.loc[1987:1991, "estimate"].mean(), own.loc[2007:2011, "estimate"].mean()
             estimate, lower, upper = own.loc[2011, ["estimate", "lower", "upper"]]
-            note(
-                f"  {name}: {estimate:,.2f} ({lower:,.2f} to {upper:,.2f}); 2007-2011 is {late / early:.2f} times 1987-1991"
-            )
+            note(f"  {name}: {estimate:,.2f} ({lower:,.2f} to {upper:,.2f}); 2007-11 over 1987-91: {late / early:.2f}")
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ chapters:
       file: brown_season_size_cpue_landings.csv
       columns: {catch: tailmp, category: SIZE}
       codes: {season: &seasons {Summer: 2, Fall: 3}}
-      constants: {fleet: fishery}
+      constants: {fleet: trawl}
     indices:
       file: brown_season_size_cpue_landings.csv
       columns: {series: SEASON, index: CPUE, category: SIZE}
@@ -24,7 +24,7 @@ chapters:
           season: *seasons
           lower: {Large: 0, Medium: 30, Small: 67}
           upper: {Large: 30, Medium: 67, Small: null}
-        constants: {series: fishery}
+        constants: {series: trawl}
         filter: {YEAR: {not: 1988}}  # the summer of 1988 lacks its large shrimp
       - <<: *landed
         filter: {YEAR: 1988, SEASON: Fall}

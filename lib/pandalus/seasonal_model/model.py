@@ -77,6 +77,7 @@ class Model:
 def build_model(catch: pd.DataFrame, indices: pd.DataFrame, sizes: pd.DataFrame, settings: Settings) -> Model:
     """Set the model up for these records. Settings that do not suit them raise ``InputError``."""
     years = np.arange(catch["year"].min() - settings.burn_in_years, catch["year"].max() + 1)
+    sizes = sizes.astype({"lower": float, "upper": float, "value": float})
     series = describe_series(catch, indices, sizes, settings)
     rows = parameter_table.biology_rows(settings)
     biology = parameter_table.as_table(rows)["start"]
@@ -85,7 +86,9 @@ def build_model(catch: pd.DataFrame, indices: pd.DataFrame, sizes: pd.DataFrame,
     indices = _sum_categories(indices)
     sizes = _sizes_in_lengths(sizes, series, settings, (biology["growth.settlement_mm"], largest_mm), edges[-1])
 
-    rows += parameter_table.recruitment_rows(settings, biology, catch.groupby("year")["catch"].sum().mean())
+    rows += parameter_table.recruitment_rows(
+        settings, biology, catch.groupby("year")["catch"].sum().replace(0, np.nan).median()
+    )
     rows += parameter_table.selectivity_rows(series, _length_moments(sizes), edges)
     rows += parameter_table.index_rows(series)
     rows += parameter_table.year_class_rows(years, parameter_table.as_table(rows).loc["log_r0", "start"])

@@ -93,7 +93,7 @@ def biology_rows(settings: Settings) -> list[Row]:
 
 
 def recruitment_rows(settings: Settings, biology: pd.Series, yearly_catch: float) -> list[Row]:
-    """R0, steepness and the seasons' shares. R0 starts where the mean catch would be light fishing."""
+    """R0, steepness and the seasons' shares. R0 starts where the usual catch would be light fishing."""
     mortality, linf = biology["natural_mortality"], biology["growth.female.linf_mm"]
     age = np.linspace(0, 10 / mortality, 500)
     length = linf - (linf - biology["growth.settlement_mm"]) * np.exp(-biology["growth.female.k"] * age)

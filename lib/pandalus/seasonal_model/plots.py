@@ -11,12 +11,13 @@ from pandalus.seasonal_model.model import Model
 from pandalus.seasonal_model.results import Z95
 from pandalus.seasonal_model.text import quantity_name, recruit_unit
 
+_UNIT_WORDS = {"t": "Tonnes", "kg": "Kilograms", "lb": "Pounds"}
 _DASHES = ["-", "--", ":", "-."]
 
 
 def _from_zero(ax: Axes, label: str) -> None:
     ax.set_ylim(bottom=0)
-    ax.set_ylabel(label)
+    ax.set_ylabel(_UNIT_WORDS.get(label, label))
     plots.plain_numbers(ax.yaxis)
 
 
@@ -38,6 +39,7 @@ def _broken_line(ax: Axes, time: pd.Series, values: pd.Series, **line: object) -
 def stock(estimates: pd.DataFrame, model: Model, status: pd.DataFrame) -> Figure:
     """Spawning biomass, recruits and each fleet's apical F, with their limits."""
     names = ["spawning_biomass", "recruits", *(f"f_{fleet}" for fleet in model.fleets)]
+    names += ["spr"] * (len(names) % 2)  # to fill the row
     figure, axes = plots.panels(len(names), 2, 1.9, sharex=True)
     limits, alt = status.dropna(subset="status").set_index("quantity")["limit"], []
     biomass, depletion = (estimates.loc[estimates["quantity"] == name, "estimate"] for name in (names[0], "depletion"))
@@ -54,8 +56,11 @@ def stock(estimates: pd.DataFrame, model: Model, status: pd.DataFrame) -> Figure
             ax.axhline(level, color=plots.INK, linestyle=":", linewidth=1.1, label=label)
         ax.set_title(quantity_name(name))
         ax.set_ylim(top=min(ax.get_ylim()[1], 3 * max(rows["estimate"].max(), limits.get(name, 0))))
-        _from_zero(ax, {names[0]: model.settings.catch_unit, names[1]: f"{word.capitalize()}s"}.get(name, "Per year"))
+        units = {names[0]: model.settings.catch_unit, "recruits": f"{word.capitalize()}s", "spr": "Share of unfished"}
+        _from_zero(ax, units.get(name, "Per year"))
         alt.append(f"{quantity_name(name)}{f' in {word}s' if word else ''}: {prose.course(rows).lower()}")
+    for ax in axes[-2:]:
+        ax.set_xlabel("Year")
     plots.legend(figure)
     figure.set_label(" ".join(alt))
     return figure
@@ -94,6 +99,8 @@ def _fits_with_residuals(rows: pd.DataFrame, model: Model, value: str, label: st
         right.plot(time, own["residual"], "o", color=plots.BLUE, markersize=size, markeredgewidth=0)
         right.set_ylabel("Residual")
         right.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
+    for ax in axes[-2:]:
+        ax.set_xlabel("Year")
     plots.legend(figure)
     spread = prose.listing(f"{prose.number(own['residual'].std(), 2)} for {name}" for name, own in groups)
     figure.set_label(f"{label}, observed and fitted. The standardized residuals have an SD of {spread}.")
@@ -151,8 +158,9 @@ def size_fits(rows: pd.DataFrame, model: Model) -> Figure:
         style = {"cmap": "RdBu", "vmin": -4, "vmax": 4, "aspect": "auto", "interpolation": "nearest"}
         image = right.imshow(cells, origin="lower", extent=extent, **style)  # type: ignore[arg-type]
         right.set_yticks([])
-        left.grid(False), right.grid(False)
-        plots.year_axis(right)
+        left.grid(False)
+        right.grid(False)
+        right.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
         low, high = bins.loc[bins["observed"].idxmax(), ["lower", "upper"]]
         modes.append(f"{name}, {low:g} {f'to {high:g}' if np.isfinite(high) else 'and over'} ({unit.lower()})")
     axes[-2].set_xlabel("Mean share (%)")
@@ -228,6 +236,7 @@ def refits(peeled: pd.DataFrame, profile: pd.DataFrame, model: Model) -> Figure:
         axes[-1].set(title="Profile on R0", xlabel=f"R0 ({word}s)", ylabel="Change in objective")
         alt.append(f"The objective rises by up to {prose.number(profile['total'].max(), 1)} as R0 leaves its estimate.")
     for ax in axes:
-        ax.legend(fontsize=7, ncols=2)
+        ax.set_ylim(top=ax.get_ylim()[1] * 1.2)  # room for the legend
+        ax.legend(fontsize=7, ncols=2, loc="upper center")
     figure.set_label(" ".join(alt))
     return figure

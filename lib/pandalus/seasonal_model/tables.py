@@ -39,7 +39,7 @@ def configuration(fit: Fit) -> pd.DataFrame:
         "Cohorts": f"Two sexes, by season of settlement, to a plus group at age {settings.max_age}",
         "Lengths": f"0 to {edges[-1]:g} mm, in steps of {edges[1]:g} mm",
         "Natural mortality": f"{how('natural_mortality')} a year, at all ages",
-        "Weight": f"{prose.number(weight.a, prose.decimals(weight.a, 4))} g times length in mm to the power {weight.b:g}",
+        "Weight": f"{np.format_float_positional(weight.a)} g times length in mm to the power {weight.b:g}",
         "Maturity": f"Half at {maturity.l50_mm:g} mm; spawning as season {settings.spawning_season} opens",
         "Steepness": how("steepness"),
         "R0": f"{'Estimated' if table.loc['log_r0', 'phase'] else 'Fixed'}; the same in all years",

@@ -12,7 +12,7 @@ from pandalus.seasonal_model.settings import GRAMS
 _NAMES = {
     "spawning_biomass": "Spawning biomass",
     "recruits": "Recruits",
-    "depletion": "Spawning biomass as a share of unfished",
+    "depletion": "Share of unfished",
     "spr": "Spawning potential ratio",
 }
 
@@ -108,7 +108,7 @@ def biology(model: Model) -> str:
             "" if own["maturity"] else "Maturity at length is assumed, and spawning biomass depends on it directly.",
             ""
             if own["weight"]
-            else "Weight is that of tails, on a curve through the lengths that Stevens gives for 30 and 67 tails a pound.",
+            else "Weight is of tails, on a curve through published lengths for 30 and 67 tails a pound.",
         ]
     )
 

@@ -1,0 +1,169 @@
+"""Fits to one small simulated fishery. All have the same shapes, so the model is compiled once."""
+
+from dataclasses import replace
+
+import jax
+import nbformat
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+from pandalus import seasonal_model as assessment
+from pandalus.build.notebooks import packaged_notebooks
+from pandalus.document.blocks import MEDIA_TYPE
+from pandalus.records.source import BUILD_FOLDER
+from pandalus.seasonal_model import dynamics, results, text
+from pandalus.seasonal_model.likelihood import objective_and_gradient
+from simulation.seasonal_shrimp import simulate
+from support import result, statuses
+
+FISHERY = simulate(np.random.default_rng(7), 2018, 2023, bin_mm=20)
+LIMITS = {"depletion": 0.02, "f": {"Inshore": 0.3}}
+
+
+def model_of(catch=FISHERY.catch, indices=FISHERY.indices, sizes=FISHERY.sizes, **keys):
+    return assessment.build_model(catch, indices, sizes, assessment.Settings(**keys))
+
+
+@pytest.fixture(scope="module")
+def fit():
+    return assessment.fit_model(model_of(reference_points=LIMITS))
+
+
+@pytest.fixture(scope="module")
+def refits(fit):
+    before = objective_and_gradient._cache_size()
+    starts = assessment.jitter(fit, 1, np.random.default_rng(1))[1]
+    found = {"jitters": starts, "peeled": assessment.retrospective(fit, 1), "profile": assessment.profile_r0(fit, 2)}
+    assert objective_and_gradient._cache_size() == before
+    return found
+
+
+def test_the_fit_finds_the_simulated_stock_and_passes_its_checks(fit, refits):
+    annual = results.annual(results.estimates(fit))
+    assert ((annual[FISHERY.truth.columns] / FISHERY.truth - 1).abs().median().drop("depletion") < 0.2).all()
+    assert set(statuses(assessment.run_checks(fit, **refits)).values()) == {"pass"}
+    assert results.likelihood(fit)["value"].iloc[-1] == pytest.approx(fit.objective, abs=0.1)
+
+
+def test_the_gradient_is_that_of_the_objective(fit):
+    point, rng = fit.point + 0.02, np.random.default_rng(1)
+    gradient = fit.search.evaluate(point)[1]
+    for step in rng.normal(0, 1e-6, (5, len(point))):
+        rise = fit.search.evaluate(point + step)[0] - fit.search.evaluate(point - step)[0]
+        assert rise == pytest.approx(2 * gradient @ step, rel=1e-5)
+
+
+def test_the_delta_method_agrees_with_draws_from_the_covariance(fit):
+    draws = np.random.default_rng(1).multivariate_normal(fit.point, fit.covariance / 100, 200)
+    biomass = [np.asarray(fit.search.evaluate(point)[2]["spawning_biomass"])[-1] for point in draws]
+    se = results.annual(results.estimates(fit))["spawning_biomass_se"].iloc[-1]
+    assert 10 * np.std(biomass) == pytest.approx(se, rel=0.15)
+
+
+def test_row_order_names_and_units_change_nothing(fit):
+    names = {"inshore": "z bay", "offshore": "a gulf", "summer": "1"}
+    catch, indices, sizes = (
+        rows.sample(frac=1, random_state=1).replace(names) for rows in (FISHERY.catch, FISHERY.indices, FISHERY.sizes)
+    )
+    catch["catch"], indices["index"], sizes["value"] = catch["catch"] * 1e3, indices["index"] / 77, sizes["value"] * 9
+    # Kilograms that are said to be tonnes: a stock a thousand times as large, under the same F.
+    other = results.estimates(assessment.fit_model(model_of(catch, indices, sizes)))
+    other["quantity"] = other["quantity"].replace({f"f_{new}": f"f_{old}" for old, new in names.items()})
+    both = results.estimates(fit).merge(other, on=["quantity", "year"])
+    scale = np.where(both["quantity"].isin(["spawning_biomass", "recruits"]), 1e3, 1)
+    assert len(both) == 36
+    assert_allclose(both[["estimate_y", "se_y"]], both[["estimate_x", "se_x"]] * scale[:, None], rtol=1e-3)
+
+
+def test_the_unit_of_catch_sets_the_number_of_recruits():
+    in_kg = model_of(FISHERY.catch.assign(catch=FISHERY.catch["catch"] * 1e3), catch_unit="kg")
+    assert_allclose(in_kg.parameters["start"], model_of().parameters["start"])
+    assert_allclose(in_kg.data.weight, model_of().data.weight * 1e3)
+
+
+@pytest.mark.parametrize("spawning_season", [1, 4, 9])
+def test_an_unfished_stock_stays_in_equilibrium(spawning_season):
+    model = model_of(spawning_season=spawning_season)
+    data = jax.device_put(model.data._replace(catch=0 * model.data.catch))
+    outputs = objective_and_gradient(model.parameters["start"].to_numpy(), data)[0][1]
+    assert_allclose([outputs["depletion"], outputs["spr"]], 1)
+
+
+def test_a_peel_does_not_see_the_years_it_left_out(fit, refits):
+    data = fit.model.data
+    shares, late = data.shares.copy(), data.index_place[0] == len(data.catch) - 1
+    shares[-1] = shares[-2]
+    other = replace(fit, model=replace(fit.model, data=data._replace(shares=shares, log_index=data.log_index + late)))
+    assert_allclose(assessment.retrospective(other, 1).query("peel == 1"), refits["peeled"].query("peel == 1"))
+
+
+def test_status_follows_the_reference_points(fit):
+    status = results.status(fit, withheld=False)
+    assert status["status"].tolist() == ["not overfished", "overfishing"]
+    assert status["probability"].round(2).tolist() == [0, 1]
+    first = text.findings(fit.model, results.estimates(fit), status, [])[0]
+    assert "the stock is not overfished and overfishing is occurring" in first
+
+
+def test_each_check_on_the_search_can_fail(fit, refits):
+    def failures(fit=fit, **changes):
+        found = statuses(assessment.run_checks(fit, **refits | changes))
+        return {name for name, status in found.items() if status == "fail"}
+
+    jitters, peeled, profile = refits.values()
+    assert failures(replace(fit, gradient=fit.gradient + 0.1)) == {"gradient", "hessian"}
+    assert failures(replace(fit, hessian=fit.hessian * (np.arange(len(fit.point)) > 0))) == {"hessian"}
+    assert failures(jitters=jitters.assign(objective=[5, 4])) == {"jittered_starts"}
+    assert failures(jitters=jitters.assign(spawning_biomass=jitters["spawning_biomass"] * [1, 3])) == {
+        "jittered_starts"
+    }
+    biased = peeled.assign(spawning_biomass=peeled["spawning_biomass"] * 3 ** peeled["peel"])
+    assert failures(peeled=biased) == {"retrospective_bias"}
+    assert failures(profile=profile.assign(total=[-1, 0, 3])) == {"likelihood_profile"}
+    assert failures(replace(fit, model=replace(fit.model, catch=fit.model.catch.iloc[:-1]))) == {"catch_records"}
+    tight = fit.model.parameters.copy()
+    tight.loc["log_r0", "upper_bound"] = fit.values["log_r0"] + 1e-4
+    assert failures(replace(fit, model=replace(fit.model, parameters=tight))) == {"bounds"}
+
+
+def test_f_takes_each_fleets_catch_or_stops_at_its_limit():
+    rng = np.random.default_rng(1)
+    selectivity, weight = rng.uniform(size=(3, 8)), rng.uniform(1, 5, 8)
+
+    def baranov(f):
+        z = 0.27 + f @ selectivity
+        return f * (selectivity * weight * (1 - np.exp(-z)) / z).sum(axis=1)
+
+    solve = jax.jit(lambda catch: dynamics.solve_f(catch, selectivity, selectivity * weight, 0.27, 3.0))
+    for f in ([0.01, 0.2, 0], [2.5, 1.5, 2.9]):
+        assert_allclose(solve(baranov(np.array(f))), f, rtol=1e-8)
+    f = np.asarray(solve(np.array([1e6, 1.0, 0])))
+    assert f[0] == 3
+    assert_allclose(baranov(f)[1:], [1, 0])
+
+
+def test_a_catch_that_no_f_can_take_gives_a_chapter_with_no_status(tmp_path, monkeypatch, recwarn):
+    catch = FISHERY.catch.copy()
+    catch.loc[catch.query("year == 2021 and season == 1 and fleet == 'offshore'").index, "catch"] *= 1e6
+    keys = {"jitters": 0, "peels": 0, "profile_points": 0, "reweight": False, "reference_points": LIMITS}
+    for key, rows in {"catch": catch, "indices": FISHERY.indices, "sizes": FISHERY.sizes}.items():
+        keys[key] = tmp_path / f"{key}.csv"
+        rows.to_csv(keys[key], index=False)
+    shown, names = [], {}
+    monkeypatch.setenv(BUILD_FOLDER, str(tmp_path))
+    monkeypatch.setattr(
+        "pandalus.chapter.chapter.display", lambda bundle, raw: shown.append(bundle.get(MEDIA_TYPE, {}))
+    )
+    for cell in nbformat.read(packaged_notebooks()["seasonal_model"], 4).cells:  # here, to use this compilation
+        if cell.cell_type == "code":
+            exec(cell.source, names)
+            names |= keys if "parameters" in cell.metadata.get("tags", []) else {}
+
+    assert statuses(result(tmp_path, "seasonal_model", "checks"))["catch_matched"] == "fail"
+    assert pd.isna(result(tmp_path, "seasonal_model", "status")[["estimate", "probability", "status"]]).all(axis=None)
+    findings = next(block["items"] for block in shown if block.get("kind") == "findings")
+    assert "gives no stock status" in findings[0]
+    assert "offshore in season 1 of 2021" in " ".join(findings)
+    assert not [str(warning.message) for warning in recwarn]
