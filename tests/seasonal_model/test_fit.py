@@ -123,6 +123,8 @@ def test_each_check_on_the_search_can_fail(fit, refits):
     assert failures(peeled=biased) == {"retrospective_bias"}
     assert failures(profile=profile.assign(total=[-1, 0, 3])) == {"likelihood_profile"}
     assert failures(replace(fit, model=replace(fit.model, catch=fit.model.catch.iloc[:-1]))) == {"catch_records"}
+    mistyped = fit.model.catch.assign(catch=lambda rows: rows["catch"] * np.where(rows.index == 13, 100, 1))
+    assert failures(replace(fit, model=replace(fit.model, catch=mistyped))) == {"catch_outliers"}
     tight = fit.model.parameters.copy()
     tight.loc["log_r0", "upper_bound"] = fit.values["log_r0"] + 1e-4
     assert failures(replace(fit, model=replace(fit.model, parameters=tight))) == {"bounds"}

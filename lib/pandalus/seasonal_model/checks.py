@@ -11,7 +11,7 @@ from pandalus.seasonal_model.fit import Fit
 from pandalus.seasonal_model.model import Model
 from pandalus.seasonal_model.search import GRADIENT_LIMIT
 
-_CATCH_ERROR = 1e-4
+_CATCH_ERROR, _ODD_CATCH, _ABSURD_CATCH = 1e-4, 4, 10
 _RHO_USUAL, _RHO_TOLERABLE = (-0.22, 0.30), (-0.5, 1.0)
 _AS_LIKELY = 1.92  # half the 95% point of chi-squared with one degree of freedom
 _RESIDUAL_SD, _SIZE_MISFIT = 1.5, 0.1
@@ -32,6 +32,7 @@ def run_checks(fit: Fit, jitters: pd.DataFrame, peeled: pd.DataFrame, profile: p
         _recruitment(fit),
         _index_fit(fit),
         _size_fit(fit),
+        _catch_outliers(fit.model),
         _catch_records(fit.model),
         _selectivity(fit.model),
     ]
@@ -177,6 +178,23 @@ def _size_fit(fit: Fit) -> Check:
         "seasons of settlement and the kind of bins.",
         f"In each series, less than {prose.percent(_SIZE_MISFIT)} of the mean size composition is in the wrong bins.",
         "warn" if misplaced.max() <= 2.5 * _SIZE_MISFIT else "fail",
+    )
+
+
+def _catch_outliers(model: Model) -> Check:
+    """A mistyped catch need not defeat F: the fit can make the whole stock large enough to supply it."""
+    rows = model.catch.groupby(["year", "season", "fleet"], as_index=False)["catch"].sum().query("catch > 0")
+    usual = rows.groupby(["fleet", "season"])["catch"].transform("quantile", 0.75, interpolation="lower")
+    busiest = rows.groupby("year")["catch"].max().median()
+    rows = rows.assign(times=rows["catch"] / usual.clip(lower=busiest / 4))
+    odd = rows[rows["times"] > _ODD_CATCH].sort_values("times", ascending=False)
+    return verdict(
+        "catch_outliers",
+        len(odd),
+        f"The catch of {_places(odd)} is over {_ODD_CATCH} times the usual for the season. "
+        "The size of the whole stock can rest on one such catch; check it and its unit.",
+        "No large catch is far above the usual for its season.",
+        "fail" if rows["times"].max() > _ABSURD_CATCH else "warn",
     )
 
 

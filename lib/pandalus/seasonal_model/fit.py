@@ -67,7 +67,7 @@ def settle(model: Model, search: Search, point: np.ndarray) -> Fit:
     hessian = search.rough_hessian(point)
     for _ in range(_REWEIGHTINGS if model.settings.reweight else 0):
         point = search.descend(point, hessian, tolerance=1e-3, steps=120)
-        weights = _francis_weights(model, search.evaluate(point)[2])
+        weights = _size_weights(model, search.evaluate(point)[2])
         if np.allclose(weights, model.data.size_weight, rtol=0.1):
             break
         model = replace(model, data=model.data._replace(size_weight=weights))
@@ -113,12 +113,19 @@ def mean_lengths(model: Model, outputs: Outputs) -> pd.DataFrame:
     return samples.assign(se=np.sqrt(variance / samples["sample_size"]))
 
 
-def _francis_weights(model: Model, outputs: Outputs) -> np.ndarray:
-    """Francis's method TA1.8: sample sizes at which mean length varies as much as it is seen to."""
-    weights = model.data.size_weight.copy()
+def _size_weights(model: Model, outputs: Outputs) -> np.ndarray:
+    """Francis's method TA1.8: sample sizes at which mean length varies as much as it is seen to.
+
+    From a few samples that can be far too large by luck, so it may not exceed the size that the
+    scatter of the bins themselves implies.
+    """
+    rows, weights = model.sizes, model.data.size_weight.copy()
+    share = np.asarray(outputs["shares"])[(*model.places(rows)[:2], rows["bin"])]
+    scatter = ((rows["observed"] - share) ** 2 * rows["sample_size"]).groupby(rows["series"]).sum()
+    of_bins = scatter / pd.Series(share * (1 - share)).groupby(rows["series"]).sum()
     for name, samples in mean_lengths(model, outputs).query("se > 1e-6 * expected").groupby("series"):
-        variance = ((samples["observed"] - samples["expected"]) / samples["se"]).var()
-        if len(samples) >= _FEWEST_SAMPLES and variance > 0 and not model.series.loc[name, "given"].size_weight:
-            most = max(1, _LARGEST_SAMPLE / samples["sample_size"].mean())
-            weights[model.series.index.get_loc(name)] = min(1 / variance, most)
+        of_means = ((samples["observed"] - samples["expected"]) / samples["se"]).var()
+        if len(samples) >= _FEWEST_SAMPLES and of_means > 0 and not model.series.loc[name, "given"].size_weight:
+            least = min(1, samples["sample_size"].mean() / _LARGEST_SAMPLE)
+            weights[model.series.index.get_loc(name)] = 1 / max(of_means, of_bins[name], least)
     return weights

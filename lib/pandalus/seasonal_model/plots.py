@@ -219,7 +219,9 @@ def refits(peeled: pd.DataFrame, profile: pd.DataFrame, model: Model) -> Figure:
     if has_peels:
         for peel, rows in peeled.groupby("peel"):
             style = (
-                {"color": plots.ORANGE, "marker": "o", "markevery": [-1]} if peel else {"color": plots.INK, "zorder": 3}
+                {"color": plots.ORANGE, "marker": "o", "markevery": [-1], "ms": 5}
+                if peel
+                else {"color": plots.INK, "zorder": 3}
             )
             label = {0: "All years", 1: "Fewer years"}.get(peel)
             axes[0].plot(rows["year"], rows["spawning_biomass"], linewidth=1, label=label, **style)
