@@ -109,7 +109,7 @@ def gulf() -> None:
         return note("skipped: set PANDALUS_AGENCY_DATA to the folder of agency records")
     text = (ROOT / "docs" / "examples" / "gulf-brown-shrimp.yml").read_text()
     keys = YAML(typ="safe").load(text.replace("file: brown", f"file: {folder}/brown"))["chapters"]["seasonal_model"]
-    sources = [keys.pop(name) for name in ("catch", "indices", "sizes")]
+    catch, indices, sizes = [keys.pop(name) for name in ("catch", "indices", "sizes")]
     cases: dict[str, tuple[int | None, dict[str, Any]]] = {
         "all years": (None, {}),
         "records to 2011": (2011, {}),
@@ -119,7 +119,7 @@ def gulf() -> None:
     }
     for case, (through, changes) in cases.items():
         settings = assessment.Settings(**keys, **changes)
-        records = assessment.read_fishery(*sources, settings, through=through)  # type: ignore[call-arg]
+        records = assessment.read_fishery(catch, indices, sizes, settings, through=through)
         fit = assessment.fit_model(assessment.build_model(records.catch, records.indices, records.sizes, settings))
         rows = results.estimates(assessment.jitter(fit, 5, np.random.default_rng(1))[0]).set_index(["quantity", "year"])
         scales = {"spawning_biomass": GRAMS[settings.catch_unit] / 1e6, "recruits": 1e-9, "f_trawl": 1}

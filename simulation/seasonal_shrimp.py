@@ -75,7 +75,7 @@ def simulate(rng: np.random.Generator, first_year: int, last_year: int, bin_mm: 
     spawning_t = _length_shares(0)[0] @ (TAIL_G / 1e6 / (1 + np.exp(-0.1 * (LENGTH_MM - 140))))
     numbers, step_m = np.zeros(shares.shape[:2]), NATURAL_MORTALITY / (12 * STEPS)
     for month, share in SETTLEMENT.items():
-        ages = np.arange((13 - month) * STEPS, numbers.shape[1], 12 * STEPS)
+        ages = np.arange((13 - month) * STEPS, shares.shape[1], 12 * STEPS)
         numbers[:, ages] += R0 * share / 2 * np.exp(-step_m * ages)
     unfished = numbers[0] @ spawning_t
     catch, indices, sizes, truth = [], [], [], []

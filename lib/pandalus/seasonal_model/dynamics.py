@@ -37,7 +37,7 @@ def project(
     on each cohort. A fleet's Baranov catch is its F on a cohort times the mean numbers.
     """
 
-    def season(numbers: Array, now: tuple[Array, Array, Any]) -> tuple[Array, History]:
+    def season(numbers: Array, now: tuple[Any, ...]) -> tuple[Array, History]:
         ends_year, settling, given_now = now
         numbers = numbers + settling
         f, on_cohorts = fish(numbers, given_now)
@@ -97,7 +97,7 @@ def solve_f(catch: Array, selectivity: Array, biomass: Array, natural_mortality:
 
     # Less than the root, from where the steps rise to it steadily.
     start = jnp.where(catch > 0, jnp.minimum(catch / frozen[1].sum(axis=1), max_f), 0)
-    state = start, jnp.zeros((len(catch), len(catch))), jnp.array(True), jnp.array(0)
+    state: tuple[Array, ...] = start, jnp.zeros((len(catch), len(catch))), jnp.array(True), jnp.array(0)
     f, inverse, _, _ = jax.lax.while_loop(lambda state: state[2] & (state[3] < _MOST_STEPS), newton, state)
     caught = taken(f, selectivity, biomass, natural_mortality)[0]
     return f - (inverse * (caught - jax.lax.stop_gradient(caught))).sum(axis=1)

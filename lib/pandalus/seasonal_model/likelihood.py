@@ -28,7 +28,7 @@ class Values(NamedTuple):
     steepness: Array
     settlement: Array
     selectivity: Array  # six for each series
-    index: Array  # for each series: power and added SD
+    catchability: Array  # for each series: power and added SD
     log_recruits: Array
 
 
@@ -127,7 +127,7 @@ def fit_to_indices(run: Outputs, values: Values, data: Data) -> Outputs:
     seen = jnp.einsum("sxcal,gl->sgxca", run["key"], run["selectivity"] * data.index_measure)
     year, season, series = data.index_place
     available = jnp.einsum("ysxca,sgxca->ysg", run["mean_numbers"], seen)[year, season, series]
-    power, added_sd = values.index[series].T
+    power, added_sd = values.catchability[series].T
     sd = data.index_sd + added_sd
     unscaled = (1 + power) * jnp.log(available + _TINY)
 

@@ -1,8 +1,11 @@
 """The chapter's figures. Each carries its alt text as its label."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -30,10 +33,10 @@ def _time(rows: pd.DataFrame, model: Model) -> pd.Series:
     return rows["year"] + ((rows["season"] - 0.5) / model.settings.seasons if rows["season"].nunique() > 1 else 0)
 
 
-def _broken_line(ax: Axes, time: pd.Series, values: pd.Series, **line: object) -> None:
+def _broken_line(ax: Axes, time: pd.Series, values: pd.Series, **line: Any) -> None:
     """A line with a gap wherever more than a year has no value."""
     gaps = np.flatnonzero(np.diff(time) > 1.001) + 1
-    ax.plot(*(np.insert(part.to_numpy(float), gaps, np.nan) for part in (time, values)), **line)  # type: ignore[arg-type]
+    ax.plot(*(np.insert(part.to_numpy(float), gaps, np.nan) for part in (time, values)), **line)
 
 
 def stock(estimates: pd.DataFrame, model: Model, status: pd.DataFrame) -> Figure:
@@ -71,7 +74,7 @@ def catches(model: Model) -> Figure:
     figure, (by_year, by_season) = plots.panels(2, 2, 1.9)
     landed, first = model.data.catch[model.settings.burn_in_years :], model.settings.burn_in_years
     for position, fleet in enumerate(model.fleets):
-        style = {"color": plots.colour(position), "marker": "osD^v"[position % 5]}
+        style: dict[str, Any] = {"color": plots.colour(position), "marker": "osD^v"[position % 5]}
         by_year.plot(model.years[first:], landed[:, :, position].sum(axis=1), label=fleet, **style)
         by_season.plot(np.arange(landed.shape[1]) + 1, landed[:, :, position].mean(axis=0), **style)
     for ax, title, axis in ((by_year, "Catch", "Year"), (by_season, "Mean catch", "Season")):
@@ -127,12 +130,12 @@ def mean_length_fits(rows: pd.DataFrame, model: Model) -> Figure:
     return _fits_with_residuals(rows, model, "observed", "Mean length (mm)")[0]
 
 
-def _bin_axis(axis: object, bins: pd.DataFrame, counts: bool, most: int) -> str:
+def _bin_axis(axis: Axis, bins: pd.DataFrame, counts: bool, most: int) -> str:
     labels = [
         f"{low:g}+" if np.isinf(high) else f"{low:g}–{high:g}" for low, high in bins[["lower", "upper"]].to_numpy()
     ]
     every = -(-len(bins) // most)
-    axis.set_ticks(range(0, len(bins), every), labels[::every])  # type: ignore[attr-defined]
+    axis.set_ticks(range(0, len(bins), every), labels[::every])
     return "Tails per lb" if counts else "Length (mm)"
 
 
@@ -155,8 +158,8 @@ def size_fits(rows: pd.DataFrame, model: Model) -> Figure:
         cells[place, (own["year"] - first) * per_year + (own["season"] - 1) * (per_year > 1)] = own["residual"]
         extent = (first, first + years, -0.5, len(bins) - 0.5)
         right.set_facecolor("#DDDDDD")
-        style = {"cmap": "RdBu", "vmin": -4, "vmax": 4, "aspect": "auto", "interpolation": "nearest"}
-        image = right.imshow(cells, origin="lower", extent=extent, **style)  # type: ignore[arg-type]
+        style: dict[str, Any] = {"cmap": "RdBu", "vmin": -4, "vmax": 4, "aspect": "auto", "interpolation": "nearest"}
+        image = right.imshow(cells, origin="lower", extent=extent, **style)
         right.set_yticks([])
         left.grid(False)
         right.grid(False)
@@ -179,7 +182,7 @@ def selectivity(rows: pd.DataFrame, model: Model) -> Figure:
     peaks = []
     for position, (name, own) in enumerate(_by_series(rows, model)):
         ax = axes[kinds.index(kind := model.series.loc[name, "kind"])]
-        style = {"color": plots.colour(position), "linestyle": _DASHES[len(ax.lines) % len(_DASHES)]}
+        style: dict[str, Any] = {"color": plots.colour(position), "linestyle": _DASHES[len(ax.lines) % len(_DASHES)]}
         ax.plot(own["length_mm"], own["selectivity"], label=name, **style)
         ax.set(title=f"{kind.capitalize()}s", xlabel="Length (mm)", ylim=(0, 1.04))
         half = own.loc[~(own["selectivity"] < own["selectivity"].max() / 2), "length_mm"]
@@ -218,7 +221,7 @@ def refits(peeled: pd.DataFrame, profile: pd.DataFrame, model: Model) -> Figure:
     alt = []
     if has_peels:
         for peel, rows in peeled.groupby("peel"):
-            style = (
+            style: dict[str, Any] = (
                 {"color": plots.ORANGE, "marker": "o", "markevery": [-1], "ms": 5}
                 if peel
                 else {"color": plots.INK, "zorder": 3}

@@ -32,7 +32,7 @@ def estimates(fit: Fit) -> pd.DataFrame:
 
 def annual(estimates: pd.DataFrame) -> pd.DataFrame:
     """One row a year, with each quantity beside its ``_se``."""
-    columns = {}
+    columns: dict[str, pd.Series] = {}
     for name, rows in estimates.set_index("year").groupby("quantity", sort=False):
         columns |= {name: rows["estimate"], f"{name}_se": rows["se"]}
     return pd.DataFrame(columns).reset_index()

@@ -27,7 +27,7 @@ class Parameter(Keys):
     sd: Positive | None = None
     lower: float | None = None
     upper: float | None = None
-    phase: int | None = Field(None, ge=0, le=10)
+    phase: int | None = Field(default=None, ge=0, le=10)
 
     @model_validator(mode="before")
     @classmethod
@@ -57,8 +57,8 @@ class Weight(Keys):
     """Grams, in the form in which the catch is weighed, are ``a * length_mm ** b``."""
 
     a: Positive = 5.584e-6
-    b: float = Field(2.949, ge=1, le=5)
-    tail_share: float = Field(1, gt=0, le=1)
+    b: float = Field(default=2.949, ge=1, le=5)
+    tail_share: float = Field(default=1, gt=0, le=1)
 
 
 class Maturity(Keys):
