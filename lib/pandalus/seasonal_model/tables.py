@@ -27,8 +27,8 @@ def configuration(fit: Fit) -> pd.DataFrame:
     model, settings, table = fit.model, fit.model.settings, fit.model.parameters
 
     def how(name: str) -> str:
-        estimated = "Estimated under a prior" if table.loc[name, "prior_sd"] > 0 else "Estimated"
-        return f"{estimated if table.loc[name, 'phase'] else 'Fixed'} at {fit.values[name]:.2f}"
+        prior = ", under a prior" if table.loc[name, "prior_sd"] > 0 else ""
+        return f"{'Estimated' if table.loc[name, 'phase'] else 'Fixed'} at {fit.values[name]:.2f}{prior}"
 
     powers = table.loc[[f"series.{name}.power" for name in model.series.index]]
     dependent = model.series.index[(powers["phase"] > 0).to_numpy() | (powers["start"] != 0).to_numpy()]
@@ -38,7 +38,7 @@ def configuration(fit: Fit) -> pd.DataFrame:
         "Years": f"{prose.years(model.catch['year'])}, after {prose.count(settings.burn_in_years, 'year')} of burn-in",
         "Cohorts": f"Two sexes, by season of settlement, to a plus group at age {settings.max_age}",
         "Lengths": f"0 to {edges[-1]:g} mm, in steps of {edges[1]:g} mm",
-        "Natural mortality": f"{how('natural_mortality')} a year, at all ages",
+        "Natural mortality a year": f"{how('natural_mortality')}; the same at all ages",
         "Weight": f"{np.format_float_positional(weight.a)} g times length in mm to the power {weight.b:g}",
         "Maturity": f"Half at {maturity.l50_mm:g} mm; spawning as season {settings.spawning_season} opens",
         "Steepness": how("steepness"),
