@@ -13,7 +13,7 @@ report: $(READY)
 	$(BIN)/pandalus build "$(REPORT)" --out "$(OUT)" $(if $(YEAR),--year $(YEAR))
 
 test: $(READY)
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
 install: $(READY)
 

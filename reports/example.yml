@@ -90,3 +90,11 @@ chapters:
     partial_recruitment: [0.5]
     area_rates: {Outer Gully: 0.25}
     extrapolate: {Outer Gully: Island Bank}
+
+  seasonal_model:
+    catch: ../data/simulated/seasonal_catch.csv
+    indices: ../data/simulated/seasonal_indices.csv
+    sizes: ../data/simulated/seasonal_sizes.csv
+    reference_points: {depletion: 0.2, f: {inshore: 2, offshore: 2}}
+    jitters: 4
+    peels: 4

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from pandalus import prose
 from pandalus.errors import suggestion
-from pandalus.parameters import Year
+from pandalus.parameters import Seed, Year
 from pandalus.records import Input, Records, columns, fold, natural_sorted, raise_faults, read_table
 from pandalus.seasonal_model.model import build_model
 from pandalus.seasonal_model.settings import Settings
@@ -24,7 +24,7 @@ class Parameters(Settings):
     indices: Input
     sizes: Input
     year: Year | None
-    seed: int = Field(ge=0)
+    seed: Seed
     jitters: int = Field(ge=0, le=1000)
     peels: int = Field(ge=0, le=30)
     profile_points: int = Field(ge=0, le=100)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pandalus import prose
+from pandalus.chapter import KeyFigure
 from pandalus.checks import Check, failed
 from pandalus.seasonal_model.fit import Fit
 from pandalus.seasonal_model.model import Model
@@ -30,8 +31,8 @@ def recruit_unit(recruits: pd.Series | np.ndarray) -> tuple[float, str]:
 
 def _with_interval(row: pd.Series, unit: str = "", divisor: float = 1) -> str:
     estimate, lower, upper = row[["estimate", "lower", "upper"]] / divisor
-    limits = prose.interval(lower, upper, digits := prose.decimals(estimate))
-    return f"{prose.number(estimate, digits)}{unit and ' '}{unit} (95% interval {limits})"
+    digits = prose.decimals(estimate)
+    return f"{prose.number(estimate, digits)}{unit and ' '}{unit}{prose.in_brackets(lower, upper, digits)}"
 
 
 def findings(model: Model, estimates: pd.DataFrame, status: pd.DataFrame, checks: list[Check]) -> list[str]:
@@ -126,3 +127,13 @@ def recruitment(fit: Fit, parameters: pd.DataFrame) -> str:
     )
     sentence += f" (SE {steepness['se']:.2f})." if np.isfinite(steepness["se"]) else "."
     return sentence + (" It owes much to its prior." if steepness["se"] > steepness["prior_sd"] / 2 else "")
+
+
+def key_figures(model: Model, estimates: pd.DataFrame, checks: list[Check]) -> list[KeyFigure]:
+    """The last year's spawning biomass and fishing mortality. A fit that failed gives none."""
+    names = {"spawning_biomass": f"Spawning biomass ({model.settings.catch_unit})"}
+    names |= {f"f_{fleet}": quantity_name(f"f_{fleet}") for fleet in model.fleets}
+    rows = estimates[estimates["quantity"].isin(names) & (not failed(checks))].groupby("quantity").tail(1)
+    return [
+        KeyFigure(names[row.quantity], row.estimate, row.lower, row.upper, 0.95, row.year) for row in rows.itertuples()
+    ]
