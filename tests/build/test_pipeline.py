@@ -33,12 +33,13 @@ def test_a_failed_or_killed_build_leaves_the_last_good_report(tmp_path, capsys):
     report = own_chapter(tmp_path, "mean = 1 / 0")
     assert main(["build", str(report), "--out", str(out)]) == 1
     lines = capsys.readouterr().err.splitlines()
+    kept = tmp_path / "out.pandalus-failed" / "own.ipynb"
+    count = json.loads(kept.read_text())["cells"][-1]["execution_count"]
     assert lines[:3] == [
-        "Chapter own failed in cell [3] of own.ipynb:",
+        f"Chapter own failed in cell [{count}] of own.ipynb:",
         "    mean = 1 / 0",
         "ZeroDivisionError: division by zero",
     ]
-    kept = tmp_path / "out.pandalus-failed" / "own.ipynb"
     assert lines[3].endswith(str(kept))
     assert "ZeroDivisionError" in kept.read_text()
     assert contents(out) == before

@@ -14,10 +14,10 @@ def test_init_writes_every_chapter_and_overwrites_nothing(tmp_path, capsys):
         assert plan.notebook.parent == project / "notebooks"
         assert all((project / one.file).is_file() for found in plan.sources.values() for one in found if one.file)
 
-    # Every commented key of a chapter is valid as it stands.
+    # Every commented setting of a chapter is valid as it stands.
     text = (project / "report.yml").read_text()
     assert "    # sampling_unit:" in text
-    (project / "report.yml").write_text(re.sub(r"^    # (\w+: )", r"    \1", text, flags=re.M))
+    (project / "report.yml").write_text(re.sub(r"^    # (\w+: )(?!\w+\.csv)", r"    \1", text, flags=re.M))
     assert load_report(project / "report.yml").chapters["survey_indices"].given["sampling_unit"] == "pot"
 
     (project / "report.yml").unlink()

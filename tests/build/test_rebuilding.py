@@ -55,6 +55,13 @@ def test_a_chapter_runs_again_only_when_what_it_reads_has_changed(project, capsy
     assert ran(report, "--force", "--only", "second", "--jobs", "1") == (["first", "second"], 6)
 
 
+def test_a_file_that_is_a_notebooks_default_is_watched_too(tmp_path):
+    own_notebook(tmp_path, "first", FIRST, parameters="numbers = 'numbers.csv'")
+    for n in (1, 2):
+        (tmp_path / "numbers.csv").write_text(f"n\n{n}\n")
+        assert result(build(write_report(tmp_path, {"first": {}}), formats="html"), "first", "total")["n"][0] == n
+
+
 def test_a_change_to_the_library_runs_the_chapter_again(project, capsys, monkeypatch):
     report = project()
     build(report, "--only", "first", formats="html")

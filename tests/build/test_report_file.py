@@ -36,6 +36,7 @@ CHAPTER = "chapters:\n  survey_indices:\n    pots: pots.csv\n"
             "title: !!python/object/apply:os.getcwd []\n" + CHAPTER,
             "line 1: could not determine a constructor",
         ),
+        (CHAPTER + "    sites: {file: ./pots.csv, confidential: true}\n", "every mapping of it needs"),
         ("title: x\n", 'the report needs the key "chapters"'),
         ("title: 2020-13-45\n" + CHAPTER, "month must be"),
         ("logo: report.yml\n" + CHAPTER, "is not a PNG or JPEG"),

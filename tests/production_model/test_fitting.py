@@ -128,6 +128,17 @@ def test_autocorrelation_is_flagged_and_blocks_keep_it():
         assert np.corrcoef(drawn[1:].ravel(), drawn[:-1].ravel())[0, 1] == pytest.approx(expected, abs=0.1)
 
 
+def test_an_old_index_is_flagged():
+    found = fit(SERIES, SERIES[SERIES["year"] <= 2014])
+    assert statuses(production.run_checks(found, production.likelihood_profiles(found, [])))["recent_index"] == "warn"
+
+
+def test_a_peel_may_lose_a_series_whose_q_is_fixed():
+    index = pd.concat([SERIES.assign(series="a"), SERIES.tail(3).assign(series="b")])
+    peeled = production.retrospective(fit(SERIES, index, fixed={"q": {"B": 1e-6}}), np.random.default_rng(1))
+    assert peeled.peels["msy"].notna().sum() == 5
+
+
 def test_the_harvest_rule():
     table = exact(CURVES["schaefer"]).eval("catch = catch * 1375")
     found = [fit(table, table)]

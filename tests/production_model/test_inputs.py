@@ -49,6 +49,16 @@ def test_closed_is_zero_where_the_mapping_says_so_and_fleets_are_summed(tmp_path
     assert removals[1989] == pytest.approx(CATCH["catch"][0] * 3.2046226)
 
 
+def test_a_mid_year_alternative_does_not_take_the_latest_index_from_the_first_model(tmp_path):
+    CATCH.iloc[:-1].to_csv(tmp_path / "catch.csv", index=False)
+    INDEX.to_csv(tmp_path / "index.csv", index=False)
+    runs = production.model_runs(index_timing="start", alternatives={"mid": {"index_timing": "mid_year"}})
+    fishery = production.read_fishery(tmp_path / "catch.csv", tmp_path / "index.csv", runs)
+    history = production.stock_history(fishery.catch, fishery.index)
+    fits = [production.fit_model(history, run, np.random.default_rng(1), replicates=20) for run in runs]
+    assert [fit.fitted["year"].max() for fit in fits] == [2023, 2022]
+
+
 def test_a_spliced_series_is_scaled_by_the_ratio_of_means():
     index = pd.DataFrame({"year": [1986, 1987, 1988, 1989, 1989, 1990], "index": [9, 5, 3, 7, 0.3, 0.5]})
     index["series"] = ["fishery"] * 4 + ["survey"] * 2

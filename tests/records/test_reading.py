@@ -115,6 +115,8 @@ def test_files_in_a_list_are_stacked_and_a_repeat_names_both(tmp_path):
         (tmp_path / f"{name}.csv").write_text("year,weight_kg\n2001,1\n")
     parts = [{"file": str(tmp_path / f"{name}.csv"), "constants": {"site": name}} for name in "ab"]
     assert list(read_table(parts, SCHEMA).table()["site"]) == ["a", "b"]
+    emptied = [parts[0], parts[1] | {"filter": {"year": 1999}}]
+    assert read_table(emptied, SCHEMA).faults == ["b.csv: there are no rows to use (1 filtered out by year)."]
     parts[1]["constants"]["site"] = "A"
     assert read_table(parts, SCHEMA).faults == [
         'b.csv, row 2, column "site": year 2001, site A repeats row 2 of a.csv.'
@@ -126,6 +128,12 @@ def test_files_in_a_list_are_stacked_and_a_repeat_names_both(tmp_path):
     [
         (CLEAN.replace("0.25", '"1,2o"'), {}, 'pots.csv, row 3, column "weight_kg": "1,2o" is not a number.'),
         ("Title\n\n" + CLEAN.replace("0.25", "-2"), {}, 'row 5, column "weight_kg": "-2" is negative.'),
+        ('year,site,weight_kg\n2001,1,"120,500"\n2002,1,"75,17"\n', {}, '"75,17" is not a number in a file whose'),
+        (
+            "year,site,weight_kg,m\n2001,1,1,50\n2002,1,1,>200\n",
+            {"filter": {"m": {"max": 90}}},
+            'column "m": ">200" is not',
+        ),
         (CLEAN.replace("0.25", "inf"), {}, '"inf" is not a number'),
         (CLEAN.replace("0.25", "0,25"), {}, "row 3: there are more cells than column names"),
         (CLEAN.replace("0.25", '"0.25'), {}, "row 3: a quotation mark is never closed"),

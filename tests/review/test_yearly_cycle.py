@@ -6,13 +6,15 @@ import shutil
 import pandas as pd
 import pytest
 
+from pandalus.build.manifest import read_manifest
 from pandalus.cli import main
+from pandalus.review.changes import record_changes
 from support import build, own_notebook, readable_text, result, write_report
 
 LIMIT = """
 rows = pd.read_csv(catch).query("year <= @year")
 assert year != 2021, "a bad year"
-chapter.key_figures([KeyFigure("Limit (t)", rate * rows["catch"].sum(), year=year + 1, advice=True)])
+chapter.key_figures([KeyFigure("Limit (t)", rate * rows["catch"].sum() or float("nan"), year=year + 1, advice=True)])
 chapter.save(rows, name="catch")
 """
 CATCH = pd.DataFrame({"year": [2020, 2021, 2022, 2023], "catch": [10, 20, 30, 40]})
@@ -51,6 +53,20 @@ def test_the_bridge_makes_one_change_at_a_time(old, tmp_path):
     assert list(bridge["value"]) == [30, 32, 52, 26]
     assert result(out, "what_changed", "settings").to_numpy().tolist() == [["limit", "rate", 0.5, 0.25]]
     assert "Limit (t): 30.00 in the earlier report, and 26.00 now" in readable_text(out)
+
+
+def test_the_step_that_withholds_the_advice_is_the_one_named(old, tmp_path):
+    out = build(report(tmp_path, rate=0), "--compare", str(old))
+    assert "withheld now. The step that withheld it is “Setting: rate (limit)”" in readable_text(out)
+
+
+def test_a_file_that_is_no_plain_table_is_compared_by_its_hash(old, tmp_path):
+    new = shutil.copytree(old, tmp_path / "new")
+    (new / "inputs" / "limit" / "catch.csv").write_bytes("year,baie\n2020,Île\n".encode("cp1252"))
+    manifests = read_manifest(old), read_manifest(new)
+    manifests[1]["chapters"]["limit"]["inputs"]["catch"][0]["sha256"] = "another"
+    (change,) = record_changes(old, new, manifests)
+    assert (change.differs, change.new) == (True, None)
 
 
 def test_confidential_records_are_left_out_and_that_is_said(old, tmp_path, capsys):

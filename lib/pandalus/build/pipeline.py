@@ -7,7 +7,7 @@ from pathlib import Path
 from pandalus.build.fingerprint import digest, named_files, notebook_hash, software
 from pandalus.build.folder import forget_failed, keep_failed, staged
 from pandalus.build.manifest import Manifest, altered, find_manifest, read_manifest, write_manifest
-from pandalus.build.notebooks import find_notebooks
+from pandalus.build.notebooks import find_notebooks, notebook_defaults
 from pandalus.build.yaml_file import read_yaml
 from pandalus.errors import BuildError, NotebookError
 
@@ -45,6 +45,9 @@ def build(path: Path, out: Path, options: Options, say: Callable[[str], None]) -
 
     report = load_report(path, year=options.year, only=options.only)
     front, settings = read_front(report), report.settings
+    for name, plan in report.chapters.items():
+        if settings.year and plan.parameters is None and "year" not in plan.resolved:
+            say(f'Warning: {name} has no parameter "year", so it may use records after {settings.year}.')
     with staged(out, say) as folder:
         try:
             earlier = [] if options.force else [out, *options.earlier]
@@ -76,7 +79,12 @@ def build(path: Path, out: Path, options: Options, say: Callable[[str], None]) -
 def _stamp(path: Path, options: Options) -> str:
     """A hash of all that the build depends on."""
     content = read_yaml(path)
-    notebooks = {name: notebook_hash(notebook) for name, notebook in find_notebooks(path.parent).items()}
+    listed = content["chapters"] if isinstance(content.get("chapters"), dict) else {}
+    notebooks = {
+        name: (notebook_hash(notebook), named_files(notebook_defaults(notebook), path.parent))
+        for name, notebook in find_notebooks(path.parent).items()
+        if name in listed
+    }
     compared = read_manifest(options.compare)["files"] if options.compare else None
     asked = sorted(options.formats), options.year, options.only, compared
     return digest(content, named_files(content, path.parent), notebooks, software(), asked)

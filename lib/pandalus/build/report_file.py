@@ -83,6 +83,13 @@ def load_report(path: Path, *, year: int | None = None, only: str | None = None)
                 for need in plans[name].needs
                 if need not in listed
             ]
+    files = [one for plan in plans.values() for found in plan.sources.values() for one in found if one.file]
+    secret = {(path.parent / one.path()).resolve() for one in files if one.confidential}
+    faults += dict.fromkeys(
+        f'{one.name} is confidential in one mapping, so every mapping of it needs "confidential: true".'
+        for one in files
+        if secret and not one.confidential and (path.parent / one.path()).resolve() in secret
+    )
     if only is not None and only not in plans:
         faults.append(f'no chapter "{only}" to build.{suggestion(only, plans)}')
     if faults or settings is None:

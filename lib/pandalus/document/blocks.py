@@ -130,5 +130,5 @@ class Document:
     def subtitle(self) -> str:
         """The terminal year in words, if the records have years."""
         years = [section.last_year for section in self.sections if section.last_year]
-        year = self.front.year or max(years, default=None)
+        year = min(filter(None, [self.front.year, max(years, default=None)]), default=None)
         return f"Records through {year}" if year else ""

@@ -21,7 +21,15 @@ _WORDS = {"r": "the growth rate", "MSY": "MSY", "B0_over_K": "the first year's b
 def run_checks(fit: Fit, profiles: pd.DataFrame, peeled: Retrospective | None = None) -> list[Check]:
     """One fit's checks, from its likelihood profiles and, if it has one, its retrospective analysis."""
     own = _sampler(fit) if fit.run.model == "state_space" else _least_squares(fit, profiles)
-    return [*own, _plausible(fit), _residuals(fit), _latest(fit), _stock_size(fit), *(_peels(peeled) if peeled else [])]
+    return [
+        *own,
+        _plausible(fit),
+        _residuals(fit),
+        _latest(fit),
+        _recent(fit),
+        _stock_size(fit),
+        *(_peels(peeled) if peeled else []),
+    ]
 
 
 def combine_checks(fits: Sequence[Fit], checks: Mapping[str, Sequence[Check]], fishery: Fishery) -> list[Check]:
@@ -153,6 +161,12 @@ def _plausible(fit: Fit) -> Check:
     unusual = not 0.05 <= schaefer_r <= 1
     detail = " ".join(found) or f"The growth rate of {prose.number(r, 2)} is {'unusual' if unusual else 'plausible'}."
     return _graded("plausibility", bool(found), unusual, detail, "Compare it with what is known of the species.")
+
+
+def _recent(fit: Fit) -> Check:
+    last, end = fit.history.index["year"].max(), fit.history.removals.index[-1]
+    remedy = f"The biomass from then to {end} is the model's guess from the catches alone."
+    return _graded("recent_index", False, end - last > 1, f"The last index is of {last}.", remedy)
 
 
 def _stock_size(fit: Fit) -> Check:

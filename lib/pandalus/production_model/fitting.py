@@ -34,6 +34,9 @@ def fit_model(
     draws
         From each of the state-space model's four chains.
     """
+    history.require_series(run.fixed.q)
+    if run.index_timing == "mid_year":  # it has no use for an index past the last catch
+        history = history.through(history.removals.index[-1])
     if run.model == "state_space":
         from pandalus.production_model.state_space import fit_state_space  # JAX is slow to import
 

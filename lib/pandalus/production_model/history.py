@@ -10,7 +10,7 @@ import pandas as pd
 from pandalus import prose
 from pandalus.errors import InputError
 from pandalus.production_model.options import Splice
-from pandalus.records import find_label, natural_sorted
+from pandalus.records import find_label, fold, natural_sorted
 
 
 @dataclass(frozen=True)
@@ -33,13 +33,18 @@ class History:
         """As it stood in an earlier year."""
         return History(self.removals.loc[:year], self.index[self.index["year"] <= year].reset_index(drop=True))
 
-    def fixed_catchability(self, q: float | Mapping[str, float] | None) -> np.ndarray:
-        """Each series' q as the report file fixes it, or NaN."""
-        if isinstance(q, Mapping):
-            named = {find_label(name, self.series, "fixed.q"): value for name, value in q.items()}
-            return np.array([named.get(name, np.nan) for name in self.series])
-        if q and len(self.series) > 1:
+    def require_series(self, q: float | Mapping[str, float] | None) -> None:
+        """Refuse a fixed q that does not say which of these series it is for."""
+        for name in q if isinstance(q, Mapping) else []:
+            find_label(name, self.series, "fixed.q")
+        if isinstance(q, float) and len(self.series) > 1:
             raise InputError("fixed.q: with several series, give it for each, as {series name: value}.")
+
+    def fixed_catchability(self, q: float | Mapping[str, float] | None) -> np.ndarray:
+        """Each series' q as the report file fixes it, or NaN. A peel may lack a series that is named."""
+        if isinstance(q, Mapping):
+            named = {fold(name): value for name, value in q.items()}
+            return np.array([named.get(fold(name), np.nan) for name in self.series])
         return np.full(len(self.series), q or np.nan)
 
 

@@ -36,7 +36,7 @@ def _catch_schema(unit: str) -> pa.DataFrameSchema:
 
 @dataclass(frozen=True)
 class Fishery:
-    """Validated records. ``unused_years`` have an index but lie past the last catch."""
+    """Validated records. ``unused_years`` have an index that the first model cannot use, for want of a catch."""
 
     catch: pd.DataFrame
     index: pd.DataFrame
@@ -55,8 +55,8 @@ def read_fishery(
         indices.leave_out(indices.frame["index"].isna(), "with no index")
         if not catches.faults:
             # The biomass at the start of the year after the last catch is known; its mean over that year is not.
-            last = catches.frame["year"].max() + all(run.index_timing == "start" for run in runs)
-            unused = sorted(set(indices.frame["year"][indices.frame["year"] > last]))
+            reach = [catches.frame["year"].max() + (run.index_timing == "start") for run in runs]
+            last, unused = max(reach), sorted(set(indices.frame["year"][indices.frame["year"] > reach[0]]))
             indices.leave_out(indices.frame["year"] < catches.frame["year"].min(), "before the first catch")
             indices.leave_out(indices.frame["year"] > last, "after the last catch")
         _check_index(indices, needs_logs=any(run.error == "lognormal" for run in runs))
@@ -74,7 +74,7 @@ def check(parameters: Parameters, *, complete: bool) -> dict[str, Records]:
         )
         history = stock_history(fishery.catch, splice_index(fishery.index, parameters.splice))
         for run in runs:
-            history.fixed_catchability(run.fixed.q)
+            history.require_series(run.fixed.q)
         return fishery.inputs
     inputs = {}
     if parameters.catch:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -122,6 +123,7 @@ def _leave_out_rows(records: Records, cells: pd.DataFrame, grid: Grid, source: S
     overflows = ~_all_cells(cells.iloc[:, len(grid.header) :], lambda cell: not trim(cell))
     records.reject(overflows, None, "there are more cells than column names; is a comma left unquoted?")
     records.leave_out(overflows, "unreadable")
+    ranged = []
     for name, rule in source.filter.items():
         found = _places(grid, name) or ([places[name]] if name in places else [])
         if not found:
@@ -130,6 +132,19 @@ def _leave_out_rows(records: Records, cells: pd.DataFrame, grid: Grid, source: S
         column = cells[found[0]]
         decimal = source.decimal or _decimal([column], grid)
         records.leave_out(~_passes(column, rule, decimal), f"filtered out by {grid.header[found[0]]}")
+        if rule.min is not None or rule.max is not None:
+            ranged.append((grid.header[found[0]], column, decimal))
+    for heading, column, decimal in ranged:  # only in rows that no other filter took
+        reasons = _read_column(column, partial(_number, decimal=decimal), "number")[1]
+        records.reject(reasons.notna(), heading, reasons)
+        records.leave_out(reasons.notna(), "unreadable")
+
+
+def _number(cell: str, decimal: str | None) -> float:
+    try:
+        return parse_number(trim(cell), decimal)
+    except ValueError as error:
+        raise ValueError(f'"{trim(cell)}" {error}') from None
 
 
 def _passes(cells: pd.Series, rule: Filter, decimal: str | None) -> pd.Series:
@@ -154,7 +169,7 @@ def _passes(cells: pd.Series, rule: Filter, decimal: str | None) -> pd.Series:
 
 
 def _decimal(columns: list[pd.Series], grid: Grid) -> str | None:
-    return decimal_mark(trim(cell) for column in columns for cell in column.unique()) or grid.usual_decimal
+    return decimal_mark((trim(cell) for column in columns for cell in column.unique()), grid.usual_decimal)
 
 
 def _cell_reader(name: str, column: pa.Column, source: Source, decimal: str | None) -> Callable[[str], object]:

@@ -21,14 +21,19 @@ def _read(text: str, decimal: str) -> float | None:
     return value if math.isfinite(value := float(plain)) else None
 
 
-def decimal_mark(texts: Iterable[str]) -> str | None:
-    """The mark used by most of the numbers that can be read in only one way; None if there are none."""
-    votes = {".": 0, ",": 0}
+def decimal_mark(texts: Iterable[str], usual: str | None) -> str | None:
+    """The mark of the numbers that can be read in only one way, if they are enough to go by; else the ``usual``.
+
+    One slip such as "75,17" among "120,500" and its like must not turn thousands into decimals.
+    """
+    votes, ambiguous = {".": 0, ",": 0}, 0
     for text in texts:
         fits = [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(text)]
         if len(fits) == 1:
             votes[fits[0]] += 1
-    return max(votes, key=votes.__getitem__) if any(votes.values()) else None
+        ambiguous += len(fits) == 2 and ("." in text or "," in text)
+    mark = max(votes, key=votes.__getitem__)
+    return mark if votes[mark] > ambiguous / (1 if usual else 4) else usual
 
 
 def parse_number(text: str, decimal: str | None) -> float:
@@ -43,5 +48,5 @@ def parse_number(text: str, decimal: str | None) -> float:
         )
     value = comma if decimal == "," else point
     if value is None:
-        raise ValueError(f'is not a number in a file whose decimal mark is "{decimal}"')
+        raise ValueError(f'is not a number in a file whose decimal mark is "{decimal}" (a mapping can set "decimal")')
     return value

@@ -47,6 +47,8 @@ def _read_source(source: Source, schema: pa.DataFrameSchema, through: int | None
     except InputError as error:
         nothing = pd.DataFrame(index=pd.MultiIndex.from_arrays([[], []]))
         return Records(nothing, [Origin(source.name)], faults=error.faults, whole=False)
+    if source.filter and records.frame.empty and not records.faults:  # even if other files of a list have rows
+        records.refuse(f"{records.name}: there are no rows to use ({records.left_out or 'the file has none'}).")
     if through is not None and "year" in records.frame:
         # A year past the schema's range is a typing error, not a later record.
         records.leave_out(records.frame["year"].between(through + 1, 2200), f"after {through}")

@@ -48,13 +48,10 @@ def record_changes(old: Path, new: Path, manifests: tuple[Manifest, Manifest]) -
 
 
 def _compare(chapter: str, key: str, folders: tuple[Path, Path], files: tuple[list, list]) -> RecordChange:
-    if not all(files) or not all((one["kept"] or "").endswith(".csv") for side in files for one in side):
+    old, new = (_rows(folder, side) for folder, side in zip(folders, files, strict=True))
+    if old is None or new is None:
         hashes = [[one["sha256"] for one in side] for side in files]
         return RecordChange(chapter, key, hashes[0] != hashes[1])
-    old, new = (
-        pd.concat([pd.read_csv(folder / one["kept"], dtype=str, na_filter=False) for one in side], ignore_index=True)
-        for folder, side in zip(folders, files, strict=True)
-    )
     columns = list(dict.fromkeys([*new, *old]))
     # A column is saved without decimals in a year when all its values are whole.
     old, new = (
@@ -72,6 +69,18 @@ def _compare(chapter: str, key: str, folders: tuple[Path, Path], files: tuple[li
     differs = bool(is_new.any() or len(gone) or len(come))
     counts = int(is_new.sum()), len(come) - revised, len(gone) - revised, revised
     return RecordChange(chapter, key, differs, last_year, *counts, revisions)
+
+
+def _rows(folder: Path, files: list) -> pd.DataFrame | None:
+    """None where there are no kept rows. A project's own chapter keeps its files as they came, in any form."""
+    if not all((one["kept"] or "").endswith(".csv") for one in files):
+        return None
+    try:
+        return pd.concat(
+            [pd.read_csv(folder / one["kept"], dtype=str, na_filter=False) for one in files], ignore_index=True
+        )
+    except ValueError:
+        return None
 
 
 def _revisions(gone: pd.DataFrame, come: pd.DataFrame, keys: list[str]) -> tuple[int, pd.DataFrame]:

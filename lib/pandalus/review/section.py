@@ -36,7 +36,9 @@ def what_changed(old: Path, new: Path, sections: Sequence[Section], say: Callabl
     simulated = any(section.simulated for section in sections) or bool(before["simulated"].any())
     page = Chapter("what_changed", folder=new, parts=parts, simulated=simulated)
     page.markdown("# What changed")
-    page.findings([*(_finding(*walk) for walk in walks), _tally(changes, settings)])
+    unmatched = estimates.loc[estimates["advice"] & estimates["advice_old"].isna(), "quantity"]
+    untraced = f"The earlier report has no such advice, in the same unit, to trace from: {prose.listing(unmatched, 3)}."
+    page.findings([*(_finding(*walk) for walk in walks), _tally(changes, settings), untraced * bool(len(unmatched))])
     through = f", whose records ran through {manifests[0]['year']}" if manifests[0].get("year") else ""
     page.text(f"The earlier report is “{manifests[0]['title']}”{through}.")
     for position, (figure, walk) in enumerate(walks, start=1):
@@ -78,6 +80,9 @@ def _finding(figure: pd.Series, walk: pd.DataFrame | str) -> str:
     sentence = f"{figure['quantity']}: {_amount(old, size)} in the earlier report, and {_amount(new, size)} now."
     if isinstance(walk, str):
         return f"{sentence} The change cannot be traced, since {walk}."
+    if pd.isna(old) != pd.isna(new):
+        turned = walk.loc[walk["value"].isna() != walk["value"].isna().shift(fill_value=pd.isna(old)), "step"]
+        return f"{sentence} The step that {'withheld' if pd.isna(new) else 'restored'} it is “{turned.iloc[-1]}”."
     if not walk["change"].abs().max() > 0:
         return sentence
     largest = walk.loc[walk["change"].abs().idxmax()]

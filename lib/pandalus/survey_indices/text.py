@@ -120,6 +120,13 @@ def weight_curve(curve: WeightCurve) -> str:
     )
 
 
+def mean_lengths(lengths: pd.DataFrame) -> str:
+    """Each sex's length in the average year, for those that were found."""
+    means = {sex: lengths[f"{sex}_mean_mm"].mean() for sex in ("male", "female")}
+    each = (f"{prose.number(mean, 1)} mm for {sex}s" for sex, mean in means.items() if pd.notna(mean))
+    return f"In the average year, the mean carapace length was {prose.listing(each)}."
+
+
 def standard_errors(indices: pd.DataFrame, group: str) -> str:
     """How the published standard errors compare with the corrected ones."""
     rows = series(indices, "survey", group, "kg")
