@@ -9,7 +9,7 @@ from scipy import optimize
 from bench._tools import aim, note, run, timed
 from pandalus import production_model as production
 from pandalus.checks import failed
-from pandalus.production_model.fitting import resample_residuals
+from pandalus.production_model.fitting import REPLICATE_TOLERANCE, resample_residuals
 from pandalus.production_model.problem import Problem
 from simulation.production import simulate_series
 
@@ -42,7 +42,7 @@ def _race(seed: int) -> tuple[float, float, float]:
     residuals = (problem.observed - expected) * problem.weights
     resampled = expected + resample_residuals(problem, residuals, 1000, 1, rng) / problem.weights
     start, catches = fit.diagnostics["solution"], table["catch"].tolist()
-    ours, found = timed(lambda: problem.solve(np.tile(start, (1000, 1)), resampled), repeats=3)
+    ours, found = timed(lambda: problem.solve(np.tile(start, (1000, 1)), resampled, REPLICATE_TOLERANCE), repeats=3)
     theirs, objectives = timed(lambda: [_scipy_fit(catches, index, start, problem) for index in resampled.T])
     return ours, theirs, np.mean(found.objective <= np.array(objectives) * (1 + 1e-6))
 

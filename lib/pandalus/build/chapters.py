@@ -25,8 +25,8 @@ def make_chapters(
     builds = [(path, manifest) for path in earlier if (manifest := find_manifest(path))]
     entries = _inputs(report, folder, builds, say)
     needed = {need for plan in report.chapters.values() for need in plan.needs}
-    # First those that others wait for; then from the back, where the heavier models stand.
-    waiting = sorted(report.chapters.values(), key=lambda plan: plan.name in needed)[::-1]
+    # First the chains of chapters, which take longest; then from the back, where the heavier models stand.
+    waiting = sorted(report.chapters.values(), key=lambda plan: (plan.name in needed, bool(plan.needs)))[::-1]
     workers = jobs or min(_cores(), 8)
     running: dict[Future[None], tuple[str, float]] = {}
     done: list[str] = []

@@ -11,6 +11,7 @@ from pandalus.production_model.results import Fit, Run, biomass_years
 from pandalus.production_model.search import best_of, spread_starts
 
 _STARTS = 128
+REPLICATE_TOLERANCE = 1e-8
 
 
 def fit_model(
@@ -45,7 +46,9 @@ def fit_model(
     problem = Problem(history, run)
     search = problem.solve(spread_starts(problem, 1, _STARTS))
     best = best_of(search)
-    x, objective = search.parameters[[best]], search.objective[best]
+    # Taken to the limit of precision, so that it does not matter which of many equal starts came first.
+    polished = problem.solve(search.parameters[[best]], tolerance=1e-15)
+    x, objective = polished.parameters, polished.objective[0]
     if not np.isfinite(objective):
         raise InputError(
             f"{run.title}: no stock with these fixed parameters and bounds could have given the catches. "
@@ -61,7 +64,7 @@ def fit_model(
     )
 
     resampled = expected + resample_residuals(problem, residuals, replicates, block_length, rng) / problem.weights
-    refits = problem.solve(np.repeat(x, replicates, axis=0), resampled)
+    refits = problem.solve(np.repeat(x, replicates, axis=0), resampled, tolerance=REPLICATE_TOLERANCE)
     table, paths, _ = describe(problem, history, refits.parameters[refits.converged], resampled[:, refits.converged])
     at_limit = np.minimum(x[0] - problem.lower, problem.upper - x[0]) < 1e-3
     diagnostics = {

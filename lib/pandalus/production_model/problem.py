@@ -64,7 +64,9 @@ class Problem:
         """How many parameters the fit estimates, catchabilities included."""
         return len(self.limits) + int(np.isnan(self.log_q).sum())
 
-    def solve(self, start: np.ndarray, observed: np.ndarray | None = None) -> least_squares.Solution:
+    def solve(
+        self, start: np.ndarray, observed: np.ndarray | None = None, tolerance: float = 1e-10
+    ) -> least_squares.Solution:
         """Fit from each row of ``start``, to the history or else to the same column of ``observed``."""
 
         def residuals(x: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -73,7 +75,6 @@ class Problem:
         if not self.limits:
             objective = np.nan_to_num((residuals(start, np.arange(len(start)))[0] ** 2).sum(axis=1), nan=np.inf)
             return least_squares.Solution(start, objective, np.isfinite(objective))
-        tolerance = 1e-10 if observed is None else 1e-8  # a replicate need not be as exact as the estimate
         return least_squares.solve(
             residuals, start, self.lower, self.upper, tolerance=tolerance, iterations=300, largest_step=1.0
         )

@@ -75,7 +75,8 @@ def _refit(fit: Fit, through: int, rng: np.random.Generator) -> tuple[pd.Series,
     problem = Problem(history, fit.run)
     found = problem.solve(np.vstack([fit.diagnostics["solution"], spread_starts(problem, 1, _STARTS)]))
     best = best_of(found)
-    table, paths, _ = describe(problem, history, found.parameters[[best]], problem.observed)
+    x = problem.solve(found.parameters[[best]], tolerance=1e-15).parameters
+    table, paths, _ = describe(problem, history, x, problem.observed)
     estimates, now = table.iloc[0], paths[0, -1]
     if len(history.series) < len(fit.history.series):
         estimates = estimates.rename({"q": f"q:{history.series[0]}"})

@@ -41,9 +41,7 @@ def what_changed(old: Path, new: Path, sections: Sequence[Section], say: Callabl
     page.findings([*(_finding(*walk) for walk in walks), _tally(changes, settings), untraced * bool(len(unmatched))])
     through = f", whose records ran through {manifests[0]['year']}" if manifests[0].get("year") else ""
     page.text(f"The earlier report is “{manifests[0]['title']}”{through}.")
-    for position, (figure, walk) in enumerate(walks, start=1):
-        if not isinstance(walk, str):
-            _show_bridge(page, figure["quantity"], walk, "bridge" + f"_{position}" * (position > 1))
+    _show_bridges(page, {figure["quantity"]: walk for figure, walk in walks if not isinstance(walk, str)})
     _show_estimates(page, estimates, titles)
     _show_records(page, changes, titles)
     page.markdown("## Settings and software")
@@ -101,20 +99,19 @@ def _tally(changes: list[RecordChange], settings: pd.DataFrame) -> str:
     )
 
 
-def _show_bridge(page: Chapter, quantity: str, walk: pd.DataFrame, name: str) -> None:
-    page.markdown("## From the earlier advice to the present")
-    page.text(
-        f"@tbl:{name} and @fig:{name} make one change at a time and run the assessment again after each.",
-        "A step's size can depend on the order. A dash is a step at which advice was withheld.",
-    )
-    digits = prose.decimals(walk["value"].max(), 4)
-    columns: dict[str, Column | str] = {
-        "step": "Step",
-        "value": Column(quantity, digits),
-        "change": Column("Change", digits),
-    }
-    page.table(walk, name=name, caption="The advice after each change.", columns=columns)
-    page.figure(_plot_bridge(quantity, walk), name=name, caption="The advice after each change.")
+def _show_bridges(page: Chapter, walks: Mapping[str, pd.DataFrame]) -> None:
+    if walks:
+        page.markdown("## From the earlier advice to the present")
+        page.text(
+            "One change is made at a time, and the assessment is run again after each (@tbl:bridge, @fig:bridge).",
+            "A step's size can depend on the order. A dash for the advice means that it was withheld.",
+        )
+    for position, (quantity, walk) in enumerate(walks.items(), start=1):
+        name, caption = "bridge" + f"_{position}" * (position > 1), f"{quantity} after each change."
+        digits = prose.decimals(walk["value"].max(), 4)
+        columns = {"value": Column("Advice", digits), "change": Column("Change", digits)}
+        page.table(walk, name=name, caption=caption, columns={"step": "Step", **columns})
+        page.figure(_plot_bridge(quantity, walk), name=name, caption=caption)
 
 
 def _plot_bridge(quantity: str, walk: pd.DataFrame) -> Figure:

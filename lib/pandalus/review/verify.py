@@ -82,7 +82,8 @@ def _difference(stored: Path, rebuilt: Path) -> str:
         if column not in new:
             return f'differs: the rebuild has no column "{column}"'
         if old[column].dtype.kind in "if" and new[column].dtype.kind in "if":
-            floor = 1e-6 * TOLERANCE * np.nan_to_num(old[column].abs().max())
+            # A residual or other difference is only as exact as the larger numbers that it came from.
+            floor = 1e-12 + TOLERANCE * (old[column].abs().max() if (old[column] < 0).any() else 0)
             same = np.isclose(old[column], new[column], rtol=TOLERANCE, atol=floor, equal_nan=True)
         else:
             same = (old[column].astype(object).fillna("") == new[column].astype(object).fillna("")).to_numpy()
