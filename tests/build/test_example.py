@@ -7,6 +7,7 @@ import pypdf
 import pytest
 from playwright.sync_api import sync_playwright
 
+from compatibility.names import broken, table_names
 from pandalus.build.notebooks import packaged_notebooks
 from pandalus.cli import main
 from support import ROOT, need, pdf_pages, readable_text
@@ -84,3 +85,11 @@ def test_the_example_has_every_chapter_and_no_path_of_this_machine(out):
     for path in [out / "index.html", out / "manifest.json", *out.glob("notebooks/*")]:
         assert str(ROOT) not in path.read_text()
         assert str(out.parent) not in path.read_text()
+
+
+def test_every_released_table_and_column_remains(out):
+    assert not broken(table_names(out), ("table ",))
+
+
+def test_the_kept_inputs_pass_the_same_checks_as_the_originals(out):
+    assert main(["check", str(out / "inputs" / "report.yml")]) == 0

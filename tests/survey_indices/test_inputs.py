@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from pandalus import survey_indices as survey
-from support import build, readable_text, refusal, result, write_report
+from support import SIMULATED, build, readable_text, refusal, result, write_report
 
 
 @pytest.fixture
@@ -54,3 +54,26 @@ def test_the_fewest_columns_build_and_each_missing_section_says_what_it_needs(tm
         assert words in text
     indices = result(out, "survey_indices", "indices")
     assert list(survey.series(indices, "survey", "total", "kg")["estimate"]) == pytest.approx([0.1125])
+
+
+@pytest.mark.parametrize("unit", ["pot", "station"])
+def test_row_order_units_codes_and_the_way_of_saving_change_no_estimate(tmp_path, unit):
+    def indices(pots, animals):
+        records = survey.read_survey(pots, animals=animals)
+        curve = survey.length_weight_curve(records.animals, log_a=-7.004, b=2.864)
+        table = survey.catch_per_pot(
+            survey.groups_from_animals(records.pots, records.animals, curve), sampling_unit=unit
+        )
+        return table[table["scope"] == "survey"].reset_index(drop=True)
+
+    odd = {}
+    for name, column, scale, other in [("pots", "weight_kg", 1000, "g"), ("animals", "length_mm", 0.1, "cm")]:
+        rows = pd.read_csv(SIMULATED / f"survey_{name}.csv").query("year in (1993, 2016)")
+        rows.to_csv(tmp_path / f"{name}.csv", index=False)
+        rows = rows.sample(frac=1, random_state=1).assign(site=lambda one: "Baie " + (20 - one["site"]).astype(str))
+        rows[column] = (rows[column] * scale).round(6)
+        rows.rename(columns=str.upper).to_csv(
+            tmp_path / f"{name}.txt", sep=";", decimal=",", encoding="utf-16", index=False
+        )
+        odd[name] = {"file": str(tmp_path / f"{name}.txt"), "units": {column: other}}
+    pd.testing.assert_frame_equal(indices(**odd), indices(tmp_path / "pots.csv", tmp_path / "animals.csv"), rtol=1e-9)
