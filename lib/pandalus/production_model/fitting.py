@@ -1,5 +1,7 @@
 """Fit a model: by least squares with a residual bootstrap, or else as a state-space model."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 
@@ -39,7 +41,9 @@ def fit_model(
     if run.index_timing == "mid_year":  # it has no use for an index past the last catch
         history = history.through(history.removals.index[-1])
     if run.model == "state_space":
-        from pandalus.production_model.state_space import fit_state_space  # JAX is slow to import
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "IProgress not found")  # about a progress bar that is not used
+            from pandalus.production_model.state_space import fit_state_space  # JAX is slow to import
 
         return fit_state_space(history, run, rng, draws=draws, level=level)
 
