@@ -18,7 +18,8 @@ test: $(READY)
 install: $(READY)
 
 lab: $(READY)
-	$(BIN)/jupyter lab --notebook-dir . --ServerApp.default_url /lab/tree/notebooks
+	$(BIN)/jupyter lab --notebook-dir . --ServerApp.default_url /lab/tree/notebooks \
+		$(if $(filter 0,$(shell id -u)),--allow-root)
 
 lint: $(READY)
 	$(BIN)/ruff check .

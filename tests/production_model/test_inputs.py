@@ -59,6 +59,17 @@ def test_a_mid_year_alternative_does_not_take_the_latest_index_from_the_first_mo
     assert [fit.fitted["year"].max() for fit in fits] == [2023, 2022]
 
 
+def test_a_mistyped_series_and_a_late_fleet_are_named(tmp_path):
+    pd.concat([CATCH.assign(fleet="a"), CATCH.tail(3).assign(fleet="b")]).to_csv(tmp_path / "catch.csv", index=False)
+    INDEX.assign(series=["survey."] + ["survey"] * 34).to_csv(tmp_path / "index.csv", index=False)
+    (check,) = production.combine_checks(
+        [], {}, production.read_fishery(tmp_path / "catch.csv", tmp_path / "index.csv")
+    )
+    assert check.status == "warn"
+    assert "check the name of survey.." in check.detail
+    assert "The b fleet has no record in 1989–2020" in check.detail
+
+
 def test_a_spliced_series_is_scaled_by_the_ratio_of_means():
     index = pd.DataFrame({"year": [1986, 1987, 1988, 1989, 1989, 1990], "index": [9, 5, 3, 7, 0.3, 0.5]})
     index["series"] = ["fishery"] * 4 + ["survey"] * 2

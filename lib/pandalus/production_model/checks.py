@@ -58,7 +58,9 @@ def _records(fishery: Fishery) -> Check:
     problems = []
     if fishery.unused_years:
         problems.append(f"The index of {prose.years(fishery.unused_years)} is not used, as that catch is not given.")
-    catch = fishery.catch
+    catch, index = fishery.catch, fishery.index
+    if "series" in index and len(lone := index["series"].drop_duplicates(keep=False)):
+        problems.append(f"An index series of one year shows no trend; check the name of {prose.listing(lone)}.")
     for fleet, years in catch.groupby("fleet")["year"] if "fleet" in catch else []:
         if absent := set(catch["year"]) - set(years):
             problems.append(
