@@ -94,6 +94,12 @@ def _caption(word: str, block: Figure | Table) -> list[Node]:
     return [_bookmark(block.anchor, label), pandoc.word(". "), *pandoc.words(block.caption)]
 
 
+def _number(equation: Equation) -> str:
+    """At the right, on a line of its own: within the equation it would read as a factor."""
+    look = '<w:pPr><w:spacing w:before="0" w:after="120"/><w:jc w:val="right"/></w:pPr>'
+    return f"<w:p>{look}<w:r><w:t>({equation.number})</w:t></w:r></w:p>"
+
+
 def _nodes(block: Block, pictures: dict[str, Path]) -> list[Node]:
     match block:
         case Prose():
@@ -106,8 +112,8 @@ def _nodes(block: Block, pictures: dict[str, Path]) -> list[Node]:
             words = pandoc.words(f"{block.number} {block.text}")
             return [{"t": "Header", "c": [block.level, [block.anchor, [], []], words]}]
         case Equation():
-            equation = pandoc.display_math(f"{block.tex} \\text{{\u2003\u2003({block.number})}}")
-            return [{"t": "Div", "c": [[block.anchor, [], []], [pandoc.paragraph([equation])]]}]
+            equation = pandoc.paragraph([pandoc.display_math(block.tex)])
+            return [{"t": "Div", "c": [[block.anchor, [], []], [equation]]}, pandoc.raw("openxml", _number(block))]
         case Figure():
             picture = _image(pictures[block.path], block.alt, "width", "6.2in")
             return [_styled("Captioned Figure", [picture]), _styled("Image Caption", _caption("Figure", block))]
