@@ -1,5 +1,6 @@
 """Fits to one small simulated fishery. All have the same shapes, so the model is compiled once."""
 
+import gc
 from dataclasses import replace
 
 import jax
@@ -147,6 +148,8 @@ def test_f_takes_each_fleets_catch_or_stops_at_its_limit():
 
 
 def test_a_catch_that_no_f_can_take_gives_a_chapter_with_no_status(tmp_path, monkeypatch, recwarn):
+    gc.collect()  # what earlier tests left behind is not a warning of this one
+    recwarn.clear()
     catch = FISHERY.catch.copy()
     catch.loc[catch.query("year == 2021 and season == 1 and fleet == 'offshore'").index, "catch"] *= 1e6
     keys = {"jitters": 0, "peels": 0, "profile_points": 0, "reweight": False, "reference_points": LIMITS}

@@ -133,7 +133,8 @@ def _math_font(body: str) -> str:
     used = "".join(re.findall(r"<math.*?</math>", body, re.DOTALL))
     options = subset.Options(flavor="woff", layout_features=["*"], name_IDs=["*"])
     logging.getLogger("fontTools").setLevel(logging.ERROR)
-    font = subset.load_font(Path(spec.origin).parent / "fonts" / "STIXTwoMath-Regular.ttf", options)
+    whole = (Path(spec.origin).parent / "fonts" / "STIXTwoMath-Regular.ttf").read_bytes()
+    font = subset.load_font(io.BytesIO(whole), options)
     subsetter = subset.Subsetter(options)
     # A browser swaps single letters for their italic forms, and draws roots that the text does not hold.
     italics = [*range(0x1D434, 0x1D468), *range(0x1D6E2, 0x1D71C), 0x210E]
