@@ -14,6 +14,7 @@ from pandalus.build.fingerprint import digest, file_hash, named_files, notebook_
 from pandalus.build.kept_inputs import keep_inputs
 from pandalus.build.manifest import Manifest, altered, find_manifest
 from pandalus.build.report_file import ChapterPlan, Report
+from pandalus.simulated import is_marked
 
 Say = Callable[[str], None]
 
@@ -77,7 +78,7 @@ def _inputs(report: Report, folder: Path, builds: list[tuple[Path, Manifest]], s
 def _tables_read(plan: ChapterPlan, folder: Path) -> list[tuple[str | None, bool]]:
     sources = [one for found in plan.sources.values() for one in found if one.chapter]
     paths = [folder / "tables" / str(one.chapter) / f"{one.table}.csv" for one in sources]
-    return [(file_hash(path) if path.exists() else None, (path.parent / "SIMULATED.txt").exists()) for path in paths]
+    return [(file_hash(path) if path.exists() else None, is_marked(path.parent)) for path in paths]
 
 
 def _copy_earlier(

@@ -4,6 +4,7 @@ import logging
 import os
 import sys
 import tempfile
+from contextlib import closing
 from pathlib import Path
 from typing import Any, Self
 
@@ -11,12 +12,14 @@ import nbformat
 import papermill
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
+from jupyter_core.utils import ensure_event_loop
 from nbclient.exceptions import DeadKernelError
 from papermill.exceptions import PapermillExecutionError
 
 from pandalus.build.report_file import ChapterPlan
 from pandalus.errors import BuildError, InputError, NotebookError
-from pandalus.records.source import BUILD_FOLDER, SIMULATED_INPUT, SIMULATED_MARKER
+from pandalus.records.source import BUILD_FOLDER, SIMULATED_INPUT
+from pandalus.simulated import is_marked
 
 # Sums then come out the same on any number of cores, and the cores go to chapters instead.
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
@@ -53,7 +56,8 @@ def run_chapter(plan: ChapterPlan, project: Path, folder: Path, kernels: Kernels
     """Run the notebook in the ``project`` folder, writing its tables, figures and itself into ``folder``."""
     output = executed_path(plan, folder)
     output.parent.mkdir(exist_ok=True)
-    with tempfile.TemporaryDirectory() as sockets:
+    # Jupyter gives this thread an event loop, and would never close it.
+    with closing(ensure_event_loop()), tempfile.TemporaryDirectory() as sockets:
         try:
             papermill.execute_notebook(
                 _literal(plan.notebook),
@@ -85,7 +89,7 @@ def _literal(path: Path) -> str:
 def _environment(plan: ChapterPlan, project: Path, folder: Path) -> dict[str, str]:
     sources = [one for found in plan.sources.values() for one in found]
     homes = [folder / "tables" / one.chapter if one.chapter else (project / one.path()).parent for one in sources]
-    simulated = any(one.simulated for one in sources) or any((home / SIMULATED_MARKER).exists() for home in homes)
+    simulated = any(one.simulated for one in sources) or any(is_marked(home) for home in homes)
     return os.environ | _ONE_THREAD | {BUILD_FOLDER: str(folder), SIMULATED_INPUT: "1" * simulated}
 
 

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from pandalus import limits
+from pandalus.simulated import is_marked
 
 _PACKAGE = Path(__file__).parents[1]
 
@@ -34,7 +35,7 @@ def named_files(value: Any, folder: Path) -> list[tuple[str, bool]]:
         with suppress(OSError, ValueError, RuntimeError):  # most texts are no path at all
             path = folder / Path(text).expanduser()
             if path.is_file() and path.stat().st_size <= limits.FILE_BYTES:
-                found.append((file_hash(path), (path.parent / "SIMULATED.txt").exists()))
+                found.append((file_hash(path), is_marked(path.parent)))
     return found
 
 

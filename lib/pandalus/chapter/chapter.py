@@ -22,7 +22,8 @@ from pandalus.checks import Check
 from pandalus.document.blocks import MEDIA_TYPE, SIMULATED_NOTICE
 from pandalus.document.html_table import html_table
 from pandalus.records import Records
-from pandalus.records.source import BUILD_FOLDER, SIMULATED_INPUT, SIMULATED_MARKER
+from pandalus.records.source import BUILD_FOLDER, SIMULATED_INPUT
+from pandalus.simulated import MARKER
 
 _CAPITALS = {"msy", "tah", "cv", "se", "aic", "cl50", "cpue", "r0"}
 _STATUS_WORDS = {"pass": "Pass", "warn": "Warning", "fail": "Fail"}
@@ -68,7 +69,7 @@ class Chapter:
         self._show("start", "", simulated=self._simulated, last_year=max(years, default=None))
         if self._simulated:
             self._show("notice", f"<p><b>{SIMULATED_NOTICE}</b></p>", text=SIMULATED_NOTICE)
-            self._write(f"tables/{name}/{SIMULATED_MARKER}", SIMULATED_NOTICE + "\n")
+            self._write(f"tables/{name}/{MARKER}", SIMULATED_NOTICE + "\n")
 
     def findings(self, sentences: Iterable[str]) -> None:
         """The chapter's main results as a list. The first also goes on the report's first page."""

@@ -10,7 +10,8 @@ from pandalus.records import Input
 Model = Literal["schaefer", "fox", "pella_tomlinson", "state_space"]
 Error = Literal["normal", "lognormal"]
 Timing = Literal["mid_year", "start"]
-Shape = Annotated[float, Field(ge=-0.5, le=5)]
+SHAPE_BOUNDS = (-0.5, 5.0)
+Shape = Annotated[float, Field(ge=SHAPE_BOUNDS[0], le=SHAPE_BOUNDS[1])]
 
 
 def _rising(limits: tuple[float, float]) -> tuple[float, float]:

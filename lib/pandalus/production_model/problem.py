@@ -12,9 +12,8 @@ import numpy as np
 from pandalus import least_squares
 from pandalus.production_model.dynamics import depletion_path, log_peak, log_peak_slope
 from pandalus.production_model.history import History
+from pandalus.production_model.options import SHAPE_BOUNDS
 from pandalus.production_model.results import Run
-
-_SHAPE_BOUNDS = (-0.5, 5.0)
 
 
 @dataclass(frozen=True)
@@ -56,7 +55,7 @@ class Problem:
         if not {"B0", "B0_over_K"} & set(self.held):
             self.limits["B0_over_K"] = np.log(run.bounds.B0_over_K)
         if run.shape is None:
-            self.limits["shape"] = np.array(_SHAPE_BOUNDS)
+            self.limits["shape"] = np.array(SHAPE_BOUNDS)
         self.lower, self.upper = np.array(list(self.limits.values())).reshape(-1, 2).T
 
     @property

@@ -9,15 +9,13 @@ from pydantic import BeforeValidator, Field, model_validator
 from pandalus import limits
 from pandalus.errors import InputError, suggestion
 from pandalus.parameters import Keys, Name
+from pandalus.simulated import is_marked
 
 BUILD_FOLDER = "PANDALUS_BUILD_FOLDER"
 """The environment variable by which a running notebook finds the report that is being built."""
 
 SIMULATED_INPUT = "PANDALUS_SIMULATED_INPUT"
 """The environment variable that tells it that one of its inputs, table or not, is simulated."""
-
-SIMULATED_MARKER = "SIMULATED.txt"
-"""A file of this name marks every table in its folder as simulated."""
 
 Value = bool | int | float | str | None
 
@@ -115,7 +113,7 @@ class Source(Keys):
 
     def is_simulated(self) -> bool:
         """Whether the mapping, or a marker beside the file, says that the records are simulated."""
-        return self.simulated or (self.path().parent / SIMULATED_MARKER).exists()
+        return self.simulated or is_marked(self.path().parent)
 
 
 Input = Annotated[list[Source], BeforeValidator(as_list), Field(min_length=1)]

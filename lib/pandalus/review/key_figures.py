@@ -6,14 +6,14 @@ import pandas as pd
 
 from pandalus.build.manifest import read_manifest
 from pandalus.chapter import KeyFigure
-from pandalus.records.source import SIMULATED_MARKER
+from pandalus.simulated import is_marked
 
 
 def read_key_figures(folder: Path) -> pd.DataFrame:
     """Those of every chapter of a built report, with ``chapter`` and ``simulated``."""
     tables = [
         pd.read_csv(path, dtype={"quantity": str, "year": "Int64"}).assign(
-            chapter=name, simulated=(path.parent / SIMULATED_MARKER).exists()
+            chapter=name, simulated=is_marked(path.parent)
         )
         for name in read_manifest(folder)["chapters"]
         if (path := folder / "tables" / name / "key_figures.csv").exists()
