@@ -48,12 +48,15 @@ def findings(fits: Sequence[Fit], advice: pd.DataFrame, checks: Mapping[str, Seq
 
 
 def _allocation(row: pd.Series, unit: str) -> str:
-    rest = f"The noncommercial guideline harvest level (GHL) is {_weight(row['noncommercial_ghl'], unit, 4)}."
+    digits = prose.decimals(row["tah"], 4)  # as in the table of advice
+    shares = ("noncommercial_ghl", "commercial_ghl", "area_limit")
+    amounts = {key: f"{prose.number(row[key], digits)} {unit}" for key in shares}
+    rest = f"The noncommercial guideline harvest level (GHL) is {amounts['noncommercial_ghl']}."
     if not row["commercial_open"]:
         return f"{rest} The TAH is below the threshold for a commercial fishery, which stays closed."
     return (
-        f"{rest} The commercial fishery opens with a GHL of {_weight(row['commercial_ghl'], unit, 4)}, "
-        f"of which at most {_weight(row['area_limit'], unit, 4)} may come from one statistical area."
+        f"{rest} The commercial fishery opens with a GHL of {amounts['commercial_ghl']}, "
+        f"of which at most {amounts['area_limit']} may come from one statistical area."
     )
 
 
