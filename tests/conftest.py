@@ -15,6 +15,14 @@ def agency_data():
     return folder
 
 
+@pytest.fixture(scope="session")
+def cases(agency_data):
+    """The folder of small projects with flawed records, which stands beside the real ones."""
+    if not (agency_data.parent / "cases").is_dir():
+        pytest.skip("no folder of cases beside the agency records")
+    return agency_data.parent / "cases"
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
     report = yield

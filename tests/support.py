@@ -11,6 +11,7 @@ import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from ruamel.yaml import YAML
 
+from pandalus.checks import merged
 from pandalus.cli import main
 
 ROOT = Path(__file__).parents[1]
@@ -92,6 +93,25 @@ def statuses(checks):
     if isinstance(checks, pd.DataFrame):
         return dict(zip(checks["check"], checks["status"], strict=True))
     return {check.name: check.status for check in checks}
+
+
+def _by_name(checks):
+    if isinstance(checks, pd.DataFrame):
+        return {row.check: (row.status, row.detail) for row in checks.itertuples()}
+    return {check.name: (check.status, check.detail) for check in merged(checks)}
+
+
+def assert_passes(checks, *names):
+    """Each of these checks passes. One of the file itself, which is listed only if it finds something, is absent."""
+    found = {name: ("pass", "") for name in names if name.startswith("file_")} | _by_name(checks)
+    assert not {name: found.get(name, "absent") for name in names if found.get(name, [""])[0] != "pass"}
+
+
+def assert_flags(checks, name, *words, status=None):
+    """The check warns or fails, and its detail has all these words."""
+    found, detail = _by_name(checks).get(name, ("absent", ""))
+    assert found in ([status] if status else ["warn", "fail"]), (name, found, detail)
+    assert not [word for word in words if word not in detail], detail
 
 
 def pdf_pages(out):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 Status = Literal["pass", "warn", "fail"]
 
@@ -28,3 +28,16 @@ def verdict(name: str, problem: object, found: str, clear: str, status: Status =
 def failed(checks: Iterable[Check]) -> list[Check]:
     """The checks that void advice."""
     return [check for check in checks if check.status == "fail"]
+
+
+def merged(checks: Iterable[Check]) -> list[Check]:
+    """One check for each name, with the worst status among them and the details of those that found something."""
+    by_name: dict[str, list[Check]] = {}
+    for check in checks:
+        by_name.setdefault(check.name, []).append(check)
+    worst = {name: max((one.status for one in found), key=get_args(Status).index) for name, found in by_name.items()}
+    shown = {
+        name: [one.detail for one in found if one.status != "pass" or worst[name] == "pass"]
+        for name, found in by_name.items()
+    }
+    return [Check(name, worst[name], " ".join(dict.fromkeys(details))) for name, details in shown.items()]

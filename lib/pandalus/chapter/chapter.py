@@ -18,7 +18,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from pandalus import prose
 from pandalus.chapter.key_figures import KeyFigure
 from pandalus.chapter.tables import Column, page_table, write_csv
-from pandalus.checks import Check
+from pandalus.checks import Check, merged
 from pandalus.document.blocks import MEDIA_TYPE, SIMULATED_NOTICE
 from pandalus.document.html_table import html_table
 from pandalus.records import Records
@@ -158,8 +158,13 @@ class Chapter:
             self.text(*(f"{origin.name}: {note}" for origin in records.origins for note in origin.notes))
 
     def checks(self, checks: Iterable[Check]) -> None:
-        """The table ``checks``. Those that did not pass also go on the report's first page."""
-        found = [asdict(check) for check in checks]
+        """The table ``checks``. Those that did not pass also go on the report's first page.
+
+        The doubts that arose in reading the inputs are added.
+        """
+        own = list(checks)
+        doubts = [check for records in self._inputs.values() for check in records.checks if check not in own]
+        found = [asdict(check) for check in [*merged(doubts), *own]]
         frame = pd.DataFrame(found, columns=["name", "status", "detail"]).rename(columns={"name": "check"})
         tally = frame["status"].value_counts()
         self.text(

@@ -4,6 +4,7 @@ A ``required`` column must be in the file. A ``nullable`` one may have empty cel
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import pandera.pandas as pa
 
@@ -54,3 +55,15 @@ def flag(*, required: bool = True, nullable: bool = False, false_means: str | No
     """True or false. With ``false_means``, false rows are left out, unchecked, for that reason."""
     metadata = {"kind": "flag", "false_means": false_means}
     return pa.Column(required=required, nullable=nullable, metadata=metadata)
+
+
+def sample(
+    noun: str, *, ids: Sequence[str], within: Sequence[str] = (), amounts: Sequence[str], one_row: bool = False
+) -> dict[str, Any]:
+    """The ``metadata`` of a schema whose rows come from sampling units, such as tows, that may have caught nothing.
+
+    A unit is named by those of ``ids`` and ``within`` that the file has; one of ``ids``, or an unread column such
+    as "haul", is needed. ``amounts`` are zero where a unit has no row for a species, and add up over its rows.
+    With ``one_row``, the estimators take each row of a species for a unit.
+    """
+    return {"noun": noun, "ids": list(ids), "within": list(within), "amounts": list(amounts), "one_row": one_row}

@@ -38,6 +38,8 @@ def map_source(source: Source, schema: pa.DataFrameSchema) -> tuple[Records, pd.
     places = _find_columns(records, grid, wanted, source, schema)
     origin.headers.update({name: grid.header[place] for name, place in places.items()})
     _leave_out_rows(records, cells, grid, source, places)
+    spare = {fold_header(name): n for n, name in enumerate(grid.header) if name and n not in places.values()}
+    origin.unread = cells[list(spare.values())].set_axis(list(spare), axis=1).droplevel(0)
 
     texts = {name: cells.loc[records.frame.index, place] for name, place in places.items()}
     texts |= {name: pd.Series("", records.frame.index, dtype=object) for name in source.constants}

@@ -87,6 +87,7 @@ def _stack(parts: list[Records], schema: pa.DataFrameSchema) -> Records:
         simulated=any(part.simulated for part in parts),
         faults=[fault for part in parts for fault in part.faults],
         whole=all(part.whole for part in parts),
+        checks=[check for part in parts for check in part.checks],
     )
     for part in parts:
         for reason, rows in part.dropped.items():

@@ -4,8 +4,11 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
 
+from pandalus import prose
+from pandalus.checks import Check
 from pandalus.errors import InputError
 from pandalus.records.labels import fold, spell_alike
 
@@ -25,6 +28,8 @@ class Origin:
     notes: list[str] = field(default_factory=list)
     rows: pd.DataFrame | None = None
     keys: list[str] = field(default_factory=list)
+    unread: pd.DataFrame | None = None
+    """The file's columns that nothing reads, by row number."""
 
 
 @dataclass
@@ -40,6 +45,8 @@ class Records:
     faults: list[str] = field(default_factory=list)
     whole: bool = True
     """False where a file or a column could not be read, so that rules across columns cannot be tried."""
+    checks: list[Check] = field(default_factory=list)
+    """Doubts that do not stop the build. The chapter's table of checks takes them in."""
 
     @property
     def name(self) -> str:
@@ -50,6 +57,29 @@ class Records:
     def left_out(self) -> str:
         """How many rows were left out, and why."""
         return "; ".join(f"{len(rows):,} {reason}" for reason, rows in self.dropped.items())
+
+    @property
+    def unread(self) -> pd.DataFrame:
+        """The columns of the file that no column of the schema reads, as text under their folded headers."""
+        parts = {n: origin.unread for n, origin in enumerate(self.origins) if origin.unread is not None}
+        return pd.concat(parts).reindex(self.frame.index).fillna("") if parts else self.frame[[]]
+
+    def where(self, rows: pd.Series | pd.Index | np.ndarray) -> str:
+        """Such as "pots.csv, rows 7 and 9". ``rows`` is a mask, or part of the index, of ``frame`` or ``table()``."""
+        if isinstance(rows, pd.Series):
+            rows = rows.index[rows.fillna(False).astype(bool)]
+        places = rows if isinstance(rows, pd.MultiIndex) else self.frame.index[rows]
+        files: dict[str, set[int]] = {}
+        for origin, row in places:
+            files.setdefault(self.origins[origin].name, set()).add(row)
+        return "; ".join(
+            f"{name}, {'row' if len(found) == 1 else 'rows'} {prose.listing(sorted(found), _ROWS_SHOWN)}"
+            for name, found in files.items()
+        )
+
+    def warn(self, check: Check) -> None:
+        """Note a doubt about these records, for the chapter's table of checks."""
+        self.checks.append(check)
 
     def table(self) -> pd.DataFrame:
         """The rows as a plain data frame, for an estimator."""
