@@ -4,6 +4,7 @@ import argparse
 import io
 import re
 import sys
+import tempfile
 from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
@@ -101,11 +102,13 @@ def _init(options: argparse.Namespace) -> None:
 def _check(options: argparse.Namespace) -> None:
     from pandalus.build.check import check_inputs
     from pandalus.build.front import read_front
+    from pandalus.build.prepare import prepared
     from pandalus.build.report_file import load_report
 
     report = load_report(options.file, year=options.year, only=options.only)
     read_front(report)
-    check_inputs(report, report.chapters, _say)
+    with tempfile.TemporaryDirectory() as folder, prepared(report, Path(folder), _say):
+        check_inputs(report, report.chapters, _say)
 
 
 def _build(options: argparse.Namespace) -> None:

@@ -65,7 +65,7 @@ def test_a_file_that_is_a_notebooks_default_is_watched_too(tmp_path):
 def test_a_change_to_the_library_runs_the_chapter_again(project, capsys, monkeypatch):
     report = project()
     build(report, "--only", "first", formats="html")
-    for module in ("pipeline", "chapters"):
+    for module in ("pipeline", "reuse"):
         monkeypatch.setattr(f"pandalus.build.{module}.software", lambda: {"pandalus code": "edited"})
     build(report, "--only", "first", formats="html")
     assert capsys.readouterr().out.count("first: running") == 2

@@ -1,7 +1,6 @@
 """Bring every chapter's results into a folder: copied where nothing has changed, and otherwise run, side by side."""
 
 import os
-import shutil
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
@@ -10,10 +9,11 @@ from typing import Any
 
 from pandalus.build.check import check_inputs
 from pandalus.build.execute import Kernels, run_chapter
-from pandalus.build.fingerprint import digest, file_hash, named_files, notebook_hash, software
+from pandalus.build.fingerprint import digest, file_hash
 from pandalus.build.kept_inputs import keep_inputs
-from pandalus.build.manifest import Manifest, altered, find_manifest
-from pandalus.build.report_file import ChapterPlan, Report
+from pandalus.build.report_file import Report
+from pandalus.build.reuse import Earlier, new_entry, result_paths
+from pandalus.records.source import Source
 from pandalus.simulated import is_marked
 
 Say = Callable[[str], None]
@@ -23,17 +23,17 @@ def make_chapters(
     report: Report, folder: Path, say: Say, *, earlier: Sequence[Path] = (), jobs: int | None = None
 ) -> dict[str, Any]:
     """Fill ``folder``, reusing what ``earlier`` builds hold. Returns the manifest's entry for each chapter."""
-    builds = [(path, manifest) for path in earlier if (manifest := find_manifest(path))]
+    builds = Earlier(earlier, folder)
     entries = _inputs(report, folder, builds, say)
-    needed = {need for plan in report.chapters.values() for need in plan.needs}
+    needed = {need for plan in report.chapters.values() for need in report.needs(plan)}
     # First the chains of chapters, which take longest; then from the back, where the heavier models stand.
-    waiting = sorted(report.chapters.values(), key=lambda plan: (plan.name in needed, bool(plan.needs)))[::-1]
+    waiting = sorted(report.chapters.values(), key=lambda plan: (plan.name in needed, bool(report.needs(plan))))[::-1]
     workers = jobs or min(_cores(), 8)
     running: dict[Future[None], tuple[str, float]] = {}
     done: list[str] = []
     with ThreadPoolExecutor(workers) as pool, Kernels() as kernels:
         while waiting or running:
-            plan = next((plan for plan in waiting if set(plan.needs) <= set(done)), None)
+            plan = next((plan for plan in waiting if set(report.needs(plan)) <= set(done)), None)
             if plan is None or len(running) >= workers:
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
                     future.result()
@@ -43,9 +43,8 @@ def make_chapters(
                 continue
             waiting.remove(plan)
             entry = entries[plan.name]
-            entry["fingerprint"] = digest(entry["source_fingerprint"], _tables_read(plan, folder))
-            results = f"tables/{plan.name}/", f"figures/{plan.name}/", f"notebooks/{plan.notebook.name}"
-            if _copy_earlier(builds, plan.name, "fingerprint", entry, results, folder):
+            entry["fingerprint"] = digest(entry["source_fingerprint"], _tables_read(plan.origins, folder))
+            if builds.copy(plan.name, "fingerprint", entry, result_paths(plan)):
                 done.append(plan.name)
                 say(f"  {plan.name}: unchanged ({len(done)} of {len(entries)})")
             else:
@@ -58,14 +57,13 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _inputs(report: Report, folder: Path, builds: list[tuple[Path, Manifest]], say: Say) -> dict[str, Any]:
+def _inputs(report: Report, folder: Path, builds: Earlier, say: Say) -> dict[str, Any]:
     """Check and keep the inputs of every chapter, except those that an earlier build checked as they stand."""
     entries: dict[str, Any] = {}
     for name, plan in report.chapters.items():
-        notebook, files = notebook_hash(plan.notebook), named_files(plan.resolved, report.folder)
-        own = digest(plan.resolved, files, notebook, software(), report.settings.keep_inputs)
-        entry = entries[name] = {"notebook": notebook, "source_fingerprint": own}
-        if found := _copy_earlier(builds, name, "source_fingerprint", entry, (f"inputs/{name}/",), folder):
+        tables = _tables_read([one for one in plan.origins if not report.awaits(one)], folder)
+        entry = entries[name] = new_entry(report, plan, tables, bool(tables) and report.withholds_prepared)
+        if found := builds.copy(name, "source_fingerprint", entry, (f"inputs/{name}/",)):
             entry |= {"parameters": found["parameters"], "inputs": found["inputs"]}
     if unchecked := [name for name, entry in entries.items() if "inputs" not in entry]:
         say("Checking the records")
@@ -75,21 +73,6 @@ def _inputs(report: Report, folder: Path, builds: list[tuple[Path, Manifest]], s
     return entries
 
 
-def _tables_read(plan: ChapterPlan, folder: Path) -> list[tuple[str | None, bool]]:
-    sources = [one for found in plan.sources.values() for one in found if one.chapter]
-    paths = [folder / "tables" / str(one.chapter) / f"{one.table}.csv" for one in sources]
+def _tables_read(sources: Sequence[Source], folder: Path) -> list[tuple[str | None, bool]]:
+    paths = [folder / "tables" / one.chapter / f"{one.table}.csv" for one in sources if one.chapter]
     return [(file_hash(path) if path.exists() else None, is_marked(path.parent)) for path in paths]
-
-
-def _copy_earlier(
-    builds: list[tuple[Path, Manifest]], name: str, key: str, entry: Manifest, prefixes: tuple[str, ...], folder: Path
-) -> Manifest | None:
-    """Copy files from a build whose chapter has the same ``key``, if they are intact, and return its entry."""
-    for path, manifest in builds:
-        found = manifest.get("chapters", {}).get(name, {})
-        if found.get(key) == entry[key] and not altered(path, manifest, prefixes):
-            for file in (file for file in manifest["files"] if file.startswith(prefixes)):
-                (folder / file).parent.mkdir(parents=True, exist_ok=True)
-                shutil.copyfile(path / file, folder / file)
-            return found
-    return None

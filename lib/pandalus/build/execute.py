@@ -87,7 +87,7 @@ def _literal(path: Path) -> str:
 
 
 def _environment(plan: ChapterPlan, project: Path, folder: Path) -> dict[str, str]:
-    sources = [one for found in plan.sources.values() for one in found]
+    sources = plan.origins
     homes = [folder / "tables" / one.chapter if one.chapter else (project / one.path()).parent for one in sources]
     simulated = any(one.simulated for one in sources) or any(is_marked(home) for home in homes)
     return os.environ | _ONE_THREAD | {BUILD_FOLDER: str(folder), SIMULATED_INPUT: "1" * simulated}

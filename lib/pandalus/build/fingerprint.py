@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from pandalus import limits
+from pandalus.build.paths import named_path, sidecars
 from pandalus.simulated import is_marked
 
 _PACKAGE = Path(__file__).parents[1]
@@ -33,9 +34,9 @@ def named_files(value: Any, folder: Path) -> list[tuple[str, bool]]:
     found = []
     for text in _texts(value):
         with suppress(OSError, ValueError, RuntimeError):  # most texts are no path at all
-            path = folder / Path(text).expanduser()
+            path = named_path(folder, text)
             if path.is_file() and path.stat().st_size <= limits.FILE_BYTES:
-                found.append((file_hash(path), is_marked(path.parent)))
+                found += [(file_hash(one), is_marked(one.parent)) for one in [path, *sidecars(path)]]
     return found
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from pandalus import limits
+from pandalus.build.paths import named_path
 from pandalus.build.report_file import Report
 from pandalus.document import pandoc
 from pandalus.document.blocks import Front
@@ -56,7 +57,7 @@ def _picture_type(path: Path) -> str:
 
 
 def _file(report: Report, key: str) -> Path:
-    path = report.folder / Path(getattr(report.settings, key)).expanduser()
+    path = named_path(report.folder, getattr(report.settings, key))
     if not path.is_file():
         raise InputError(f"{report.path.name}: {key}: no such file, {getattr(report.settings, key)}.")
     if path.stat().st_size > limits.FILE_BYTES / 10:

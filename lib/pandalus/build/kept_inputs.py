@@ -8,13 +8,17 @@ from typing import Any
 import nbformat
 
 from pandalus.build.fingerprint import file_hash, notebook_hash
+from pandalus.build.manifest import PREPARE, Manifest
 from pandalus.build.notebooks import packaged_notebooks
-from pandalus.build.report_file import ChapterPlan, Report
+from pandalus.build.paths import sidecars
+from pandalus.build.report_file import ChapterPlan, Report, with_joined
 from pandalus.build.yaml_file import write_yaml
 from pandalus.chapter.tables import write_csv
+from pandalus.document.blocks import SIMULATED_NOTICE
 from pandalus.records import Records
 from pandalus.records.records import Origin
-from pandalus.records.source import Source
+from pandalus.records.source import Source, as_list
+from pandalus.simulated import MARKER, is_marked
 
 
 def keep_inputs(report: Report, plan: ChapterPlan, read: Mapping[str, Records], folder: Path) -> dict[str, Any]:
@@ -24,56 +28,89 @@ def keep_inputs(report: Report, plan: ChapterPlan, read: Mapping[str, Records], 
         origins = iter(read[key].origins if key in read else [])
         mappings, described = [], []
         for position, source in enumerate(sources):
-            if source.chapter:
-                mappings.append(source.model_dump(mode="json", by_alias=True, exclude_unset=True))
-                continue
             stem = f"{plan.name}/{key}" + f"_{position + 1}" * (len(sources) > 1)
-            mapping, description = _keep(report, source, next(origins, None), folder / "inputs", stem)
+            if report.awaits(source):
+                mapping = _dump(source)
+                for joined in (one for one in with_joined(source)[1:] if not report.awaits(one)):
+                    mapping["join"], description = _keep(report, plan, joined, None, folder / "inputs", f"{stem}_join")
+                    described.append(description)
+            else:
+                mapping, description = _keep(report, plan, source, next(origins, None), folder / "inputs", stem)
+                described.append(description)
             mappings.append(mapping)
-            described.append(description)
-        # A project's own notebook gets its input back in the form that it was given.
-        given = plan.resolved[key]
-        is_own = plan.parameters is None and not isinstance(given, list)
-        parameters[key] = (mappings[0]["file"] if isinstance(given, str) else mappings[0]) if is_own else mappings
+        parameters[key] = mappings if plan.parameters else _as_given(plan.resolved[key], mappings, folder / "inputs")
         inputs[key] = described
     return {"parameters": parameters, "inputs": inputs}
 
 
 def _keep(
-    report: Report, source: Source, origin: Origin | None, folder: Path, stem: str
+    report: Report, plan: ChapterPlan, source: Source, origin: Origin | None, folder: Path, stem: str
 ) -> tuple[dict[str, Any], dict[str, Any]]:
-    source = source.model_copy(update={"file": str(report.folder / source.path())})
-    description: dict[str, Any] = {"name": source.name, "sha256": file_hash(source.path()), "kept": None, "keys": []}
-    rows = origin.rows if origin else None
-    if rows is None:  # not a table, or not one that could be read before the chapter ran
-        mapping = source.model_dump(mode="json", by_alias=True, exclude_unset=True)
-        mapping["file"] = stem + source.path().suffix
-    else:
-        mapping = {"file": f"{stem}.csv", "decimal": "."}
-    if source.is_simulated():
+    """The mapping that reads what is kept, and what the manifest says of the original."""
+    parts = [one for one in with_joined(source) if not report.awaits(one)]
+    path, *joined = paths = [report.folder / one.path() for one in parts]
+    description: dict[str, Any] = {"name": source.name, "sha256": file_hash(path), "kept": None, "keys": []}
+    others = [(one.name, at) for one, at in zip(parts[1:], joined, strict=True)]
+    if others := others + [(one.name, one) for one in sidecars(path)]:
+        description["with"] = [{"name": name, "sha256": file_hash(at)} for name, at in others]
+    is_prepared = plan is report.prepare or any(map(report.is_prepared, parts))
+    is_secret = any(one.confidential for one in parts) or (is_prepared and report.withholds_prepared)
+    is_kept = report.settings.keep_inputs and not is_secret
+
+    if origin and origin.rows is not None:
+        mapping: dict[str, Any] = {"file": f"{stem}.csv", "decimal": "."}
+        if is_kept:
+            write_csv(origin.rows.convert_dtypes(), folder / mapping["file"])
+            description["keys"] = origin.keys
+    else:  # not a table, or not one that could be read before the chapter ran
+        mapping = _dump(source)
+        description["as_given"] = True
+        for own, at, own_stem in zip([mapping, mapping.get("join", {})], paths, [stem, f"{stem}_join"], strict=False):
+            for key in ("chapter", "table"):
+                own.pop(key, None)
+            # A preparing notebook may well take a year or a survey from a file's name.
+            own["file"] = f"{own_stem}/{at.name}" if plan is report.prepare else own_stem + at.suffix
+            if is_kept:
+                _copy(at, folder / own["file"])
+    if any(one.simulated for one in parts) or any(is_marked(at.parent) for at in paths):
         mapping["simulated"] = True
-    if report.settings.keep_inputs and not source.confidential:
-        target = folder / mapping["file"]
-        target.parent.mkdir(parents=True, exist_ok=True)
-        if rows is None:
-            shutil.copyfile(source.path(), target)
-        else:
-            write_csv(rows.convert_dtypes(), target)
-        description |= {"kept": f"inputs/{mapping['file']}", "keys": origin.keys if origin else []}
-    return mapping, description
+    return mapping, description | {"kept": f"inputs/{mapping['file']}" if is_kept else None}
 
 
-def write_resolved(report: Report, chapters: Mapping[str, Any], front: Mapping[str, Any], folder: Path) -> None:
+def _dump(source: Source) -> dict[str, Any]:
+    return source.model_dump(mode="json", by_alias=True, exclude_unset=True)
+
+
+def _copy(path: Path, target: Path) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    for one in [path, *sidecars(path)]:
+        shutil.copyfile(one, target.with_suffix(one.suffix))
+
+
+def _as_given(given: Any, mappings: list[dict[str, Any]], folder: Path) -> Any:
+    """A project's own notebook gets its input back in the form that it was given."""
+    items = []
+    for item, mapping in zip(as_list(given), mappings, strict=True):
+        items.append(mapping["file"] if isinstance(item, str) else mapping)
+        if isinstance(item, str) and mapping.get("simulated") and (kept := folder / mapping["file"]).exists():
+            kept.with_name(MARKER).write_text(SIMULATED_NOTICE + "\n", encoding="utf-8")  # a bare path holds no mark
+    return items if isinstance(given, list) else items[0]
+
+
+def write_resolved(report: Report, manifest: Manifest, front: Mapping[str, Any], folder: Path) -> None:
     """``inputs/report.yml``, with every default written out, and the notebooks that the project changed."""
     if not report.settings.keep_inputs:
         return
     (folder / "inputs").mkdir(exist_ok=True)
-    settings = report.settings.model_dump(mode="json", exclude={"chapters"}, exclude_none=True) | dict(front)
-    resolved = {name: entry["parameters"] for name, entry in chapters.items()}
+    settings = report.settings.model_dump(mode="json", exclude={"chapters", PREPARE}, exclude_none=True) | dict(front)
+    plans = list(report.chapters.values()) if report.withholds_prepared else report.plans
+    if report.prepare and not report.withholds_prepared:
+        settings[PREPARE] = manifest[PREPARE]["parameters"]
+    resolved = {name: entry["parameters"] for name, entry in manifest["chapters"].items()}
     write_yaml(settings | {"chapters": resolved}, folder / "inputs" / "report.yml")
     packaged = packaged_notebooks()
-    for name, plan in report.chapters.items():
-        if name not in packaged or notebook_hash(plan.notebook) != notebook_hash(packaged[name]):
+    for plan in plans:
+        if plan.name not in packaged or notebook_hash(plan.notebook) != notebook_hash(packaged[plan.name]):
             notebook = nbformat.read(plan.notebook, as_version=4)
             for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
                 cell.outputs, cell.execution_count = [], None
@@ -100,5 +137,5 @@ def with_files(given: Any, other: Callable[[str], Path]) -> Any:
     if isinstance(given, list):
         return [with_files(item, other) for item in given]
     if isinstance(given, dict):
-        return given | {"file": with_files(given["file"], other)} if "file" in given else given
+        return given | {key: with_files(given[key], other) for key in ("file", "join") if given.get(key)}
     return str(other(given))

@@ -10,6 +10,9 @@ from pandalus.errors import InputError
 
 MANIFEST = "manifest.json"
 FORMAT_VERSION = 1
+PREPARE = "prepare"
+"""The name of the notebook that prepares tables, and of its key in a report file and in a manifest."""
+
 _LITTER = (".DS_Store", "Thumbs.db", "desktop.ini", "~$", ".~lock.", ".ipynb_checkpoints")
 
 Manifest = dict[str, Any]
@@ -50,6 +53,11 @@ def read_manifest(folder: Path) -> Manifest:
     if "chapters" not in manifest:
         raise InputError(f"{folder} is not a report that pandalus built.")
     return manifest
+
+
+def notebook_entries(manifest: Manifest) -> dict[str, Manifest]:
+    """The entry of each notebook that was run: the preparing one, if there was one, and the chapters."""
+    return ({PREPARE: manifest[PREPARE]} if PREPARE in manifest else {}) | manifest.get("chapters", {})
 
 
 def altered(folder: Path, manifest: Manifest, prefixes: tuple[str, ...] = ("",)) -> list[str]:

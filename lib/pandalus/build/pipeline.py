@@ -6,7 +6,7 @@ from pathlib import Path
 
 from pandalus.build.fingerprint import digest, named_files, notebook_hash, software
 from pandalus.build.folder import forget_failed, keep_failed, staged
-from pandalus.build.manifest import Manifest, altered, find_manifest, read_manifest, write_manifest
+from pandalus.build.manifest import PREPARE, Manifest, altered, find_manifest, read_manifest, write_manifest
 from pandalus.build.notebooks import find_notebooks, notebook_defaults
 from pandalus.build.yaml_file import read_yaml
 from pandalus.errors import BuildError, NotebookError
@@ -38,6 +38,7 @@ def build(path: Path, out: Path, options: Options, say: Callable[[str], None]) -
     from pandalus.build.execute import executed_path
     from pandalus.build.front import keep_front, read_front
     from pandalus.build.kept_inputs import write_resolved
+    from pandalus.build.prepare import prepared
     from pandalus.build.report_file import load_report
     from pandalus.document.assemble import assemble, write_documents
     from pandalus.document.notebook import read_section
@@ -51,18 +52,19 @@ def build(path: Path, out: Path, options: Options, say: Callable[[str], None]) -
     with staged(out, say) as folder:
         try:
             earlier = [] if options.force else [out, *options.earlier]
-            chapters = make_chapters(report, folder, say, earlier=earlier, jobs=options.jobs)
+            with prepared(report, folder, say, earlier) as preparation:
+                chapters = make_chapters(report, folder, say, earlier=earlier, jobs=options.jobs)
         except NotebookError as error:
             kept = keep_failed(error.notebook, out)
             raise BuildError(f"{error}\nThe notebook, as far as it ran, is {kept}") from None
-        write_resolved(report, chapters, keep_front(front, folder, for_rebuilding=settings.keep_inputs), folder)
         manifest: Manifest = {
             "title": settings.title,
             "year": settings.year,
             "seed": settings.seed,
             "fingerprint": stamp,
         }
-        manifest |= {"packages": software(), "chapters": chapters}
+        manifest |= {"packages": software(), **preparation, "chapters": chapters}
+        write_resolved(report, manifest, keep_front(front, folder, for_rebuilding=settings.keep_inputs), folder)
         sections = [read_section(name, executed_path(plan, folder)) for name, plan in report.chapters.items()]
         if options.compare:
             say(f"Comparing with {options.compare}")
@@ -72,7 +74,7 @@ def build(path: Path, out: Path, options: Options, say: Callable[[str], None]) -
         say(f"Writing {', '.join(options.formats)}")
         write_documents(document, folder, options.formats)
         write_manifest(folder, manifest)
-    forget_failed([plan.notebook.name for plan in report.chapters.values()], out)
+    forget_failed([plan.notebook.name for plan in report.plans], out)
     say(f"Built {out}")
 
 
@@ -83,7 +85,7 @@ def _stamp(path: Path, options: Options) -> str:
     notebooks = {
         name: (notebook_hash(notebook), named_files(notebook_defaults(notebook), path.parent))
         for name, notebook in find_notebooks(path.parent).items()
-        if name in listed
+        if name in listed or (name == PREPARE and PREPARE in content)
     }
     compared = read_manifest(options.compare)["files"] if options.compare else None
     asked = sorted(options.formats), options.year, options.only, compared

@@ -1,18 +1,19 @@
 """Read a report file into a checked plan of what to build."""
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError
+from pydantic import BeforeValidator, Field
 
 from pandalus.build import keys
+from pandalus.build.manifest import PREPARE
 from pandalus.build.notebooks import chapter_inputs, find_notebooks, notebook_defaults, packaged_notebooks
+from pandalus.build.own_inputs import as_paths, own_sources, unwatched
 from pandalus.build.yaml_file import read_yaml
 from pandalus.errors import InputError, suggestion
 from pandalus.parameters import Keys, Name, Seed, Year
-from pandalus.records.source import Input, Source, as_list
+from pandalus.records.source import Source, as_list
 
 
 class Settings(Keys):
@@ -29,6 +30,7 @@ class Settings(Keys):
     discussion: str = ""
     word_template: str | None = None
     keep_inputs: bool = True
+    prepare: dict[str, Any] | None = None
     chapters: Annotated[dict[str, dict[str, Any] | None], Field(min_length=1)]
 
 
@@ -46,9 +48,14 @@ class ChapterPlan:
     """``given``, with the notebook's defaults for the rest."""
 
     @property
-    def needs(self) -> list[str]:
-        """The chapters whose tables it reads."""
-        return sorted({one.chapter for sources in self.sources.values() for one in sources if one.chapter})
+    def origins(self) -> list[Source]:
+        """Every file and table that it reads, those that a mapping joins included."""
+        return [part for sources in self.sources.values() for one in sources for part in with_joined(one)]
+
+
+def with_joined(source: Source) -> list[Source]:
+    """A mapping, and then the one that it joins."""
+    return [source, *filter(None, [getattr(source, "join", None)])]
 
 
 @dataclass(frozen=True)
@@ -56,11 +63,31 @@ class Report:
     path: Path
     settings: Settings
     chapters: dict[str, ChapterPlan]
+    prepare: ChapterPlan | None = None
+    withholds_prepared: bool = False
+    """Whether the preparing notebook, its files and its tables must stay out of the built report."""
 
     @property
     def folder(self) -> Path:
         """Where relative paths start."""
         return self.path.parent
+
+    @property
+    def plans(self) -> list[ChapterPlan]:
+        """Every notebook that is run."""
+        return [*filter(None, [self.prepare]), *self.chapters.values()]
+
+    def is_prepared(self, source: Source) -> bool:
+        """Whether it is a table of the preparing notebook."""
+        return self.prepare is not None and source.chapter == PREPARE
+
+    def awaits(self, source: Source) -> bool:
+        """Whether it is a table that is there only once a chapter has run."""
+        return bool(source.chapter) and not self.is_prepared(source)
+
+    def needs(self, plan: ChapterPlan) -> list[str]:
+        """The chapters whose tables a chapter reads."""
+        return sorted({str(one.chapter) for one in plan.origins if self.awaits(one)})
 
 
 def load_report(path: Path, *, year: int | None = None, only: str | None = None) -> Report:
@@ -71,32 +98,46 @@ def load_report(path: Path, *, year: int | None = None, only: str | None = None)
     settings, faults = keys.validate(Settings, content, "")
     listed = content["chapters"] if isinstance(content.get("chapters"), dict) else {}
     notebooks = find_notebooks(path.parent)
-    plans = {}
+    plans, prepare = {}, None
+    if PREPARE in content:
+        prepare, found = _preparing_plan(content, notebooks.get(PREPARE), settings, path.parent)
+        faults += found
     for name, given in listed.items():
         if name not in notebooks:
             faults.append(f'unknown chapter "{name}".{suggestion(name, notebooks)}')
         elif isinstance(given, dict | None):
             plans[name], found = _plan(name, notebooks[name], given or {}, settings, path.parent)
             faults += found
-            faults += [
-                f'{name} reads from "{need}", which is not a chapter of this report.{suggestion(need, listed)}'
-                for need in plans[name].needs
-                if need not in listed
-            ]
-    files = [one for plan in plans.values() for found in plan.sources.values() for one in found if one.file]
-    secret = {(path.parent / one.path()).resolve() for one in files if one.confidential}
-    faults += dict.fromkeys(
-        f'{one.name} is confidential in one mapping, so every mapping of it needs "confidential: true".'
-        for one in files
-        if secret and not one.confidential and (path.parent / one.path()).resolve() in secret
-    )
+            needs = {one.chapter for one in plans[name].origins if one.chapter} - {*listed, *{PREPARE} & set(content)}
+            faults += [_no_such_need(name, need, listed) for need in sorted(needs)]
+    origins = [one for plan in filter(None, [prepare, *plans.values()]) for one in plan.origins]
+    faults += _half_confidential([one for one in origins if one.file], path.parent)
     if only is not None and only not in plans:
         faults.append(f'no chapter "{only}" to build.{suggestion(only, plans)}')
     if faults or settings is None:
         raise InputError(f"{path.name}: {fault}" for fault in faults)
-    report = Report(path.resolve(), settings, plans)
+    preparing = [*prepare.origins, *(one for one in origins if one.chapter == PREPARE)] if prepare else []
+    withholds = not settings.keep_inputs or any(one.confidential for one in preparing)
+    report = Report(path.resolve(), settings, plans, prepare, withholds)
     wanted = in_order(report, [only] if only else list(plans))
-    return replace(report, chapters={name: plan for name, plan in plans.items() if name in wanted})
+    if only and not any(report.is_prepared(one) for name in wanted for one in plans[name].origins):
+        prepare = None
+    return replace(report, prepare=prepare, chapters={name: plan for name, plan in plans.items() if name in wanted})
+
+
+def _no_such_need(name: str, need: str, listed: dict[str, Any]) -> str:
+    if need == PREPARE:
+        return f'{name} reads a prepared table, so the report file needs the key "{PREPARE}", beside "chapters".'
+    return f'{name} reads from "{need}", which is not a chapter of this report.{suggestion(need, listed)}'
+
+
+def _half_confidential(files: list[Source], folder: Path) -> list[str]:
+    secret = {(folder / one.path()).resolve() for one in files if one.confidential}
+    names = (one.name for one in files if secret and not one.confidential and (folder / one.path()).resolve() in secret)
+    return [
+        f'{name} is confidential in one mapping, so every mapping of it needs "confidential: true".'
+        for name in dict.fromkeys(names)
+    ]
 
 
 def in_order(report: Report, names: list[str], waiting: tuple[str, ...] = ()) -> list[str]:
@@ -106,7 +147,7 @@ def in_order(report: Report, names: list[str], waiting: tuple[str, ...] = ()) ->
         if name in waiting:
             circle = " -> ".join([*waiting[waiting.index(name) :], name])
             raise InputError(f"{report.path.name}: chapters read from each other in a circle: {circle}.")
-        order += [*in_order(report, report.chapters[name].needs, (*waiting, name)), name]
+        order += [*in_order(report, report.needs(report.chapters[name]), (*waiting, name)), name]
     return list(dict.fromkeys(order))
 
 
@@ -123,9 +164,9 @@ def _plan(
         given["year"] = min(own, settings.year) if isinstance(own, int) else own
     module = chapter_inputs(name)
     if module is None:
-        return ChapterPlan(
-            name, notebook, given, None, _own_sources(defaults | given, folder), defaults | given
-        ), faults
+        sources = own_sources(defaults | given, folder)
+        paths = as_paths(defaults | given, sources, marked_too=name == PREPARE)
+        return ChapterPlan(name, notebook, given | paths, None, sources, defaults | given | paths), faults
 
     model = module.Parameters
     inputs = keys.input_keys(model)
@@ -142,12 +183,19 @@ def _plan(
     return ChapterPlan(name, notebook, given, parameters, sources, defaults | given), faults
 
 
-def _own_sources(values: dict[str, Any], folder: Path) -> dict[str, list[Source]]:
-    """A project's own chapter has no schema, so its inputs are the values that name a file or a chapter's table."""
-    found = {}
-    for key, value in values.items():
-        with suppress(ValidationError, OSError, RuntimeError):
-            sources = TypeAdapter(Input).validate_python(value)
-            if all(one.chapter or (folder / one.path()).is_file() for one in sources):
-                found[key] = sources
-    return found
+def _preparing_plan(
+    content: dict[str, Any], notebook: Path | None, settings: Settings | None, folder: Path
+) -> tuple[ChapterPlan | None, list[str]]:
+    if isinstance(content.get("chapters"), dict) and PREPARE in content["chapters"]:
+        return None, [f'"{PREPARE}" stands both beside "chapters" and under it. Keep one.']
+    if notebook is None:
+        return None, [f'"{PREPARE}" gives the parameters of notebooks/{PREPARE}.ipynb, and there is no such notebook.']
+    if not isinstance(content[PREPARE], dict | None):
+        return None, []  # a fault of the settings
+    plan, faults = _plan(PREPARE, notebook, content[PREPARE] or {}, settings, folder)
+    if any(one.chapter for one in plan.origins):
+        faults.append(f"{PREPARE} runs before the chapters, so it cannot read their tables.")
+    rest = {key: value for key, value in plan.resolved.items() if key not in plan.sources}
+    return plan, faults + [
+        f"{PREPARE}.{key}: {why}" for key, value in rest.items() if (why := unwatched(value, folder))
+    ]

@@ -122,9 +122,9 @@ def _steps(
 
 
 def _past_rows(last_year: int, work: Path, file: str) -> Path:
-    rows = pd.read_csv(file, dtype=str, na_filter=False)
+    rows = pd.read_csv(file, dtype=str, na_filter=False, encoding="utf-8")
     path = Path(tempfile.mkdtemp(dir=work), Path(file).name)
-    rows[~(pd.to_numeric(rows["year"], errors="coerce") > last_year)].to_csv(path, index=False)
+    rows[~(pd.to_numeric(rows["year"], errors="coerce") > last_year)].to_csv(path, index=False, encoding="utf-8")
     return path
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from pandalus.build.manifest import Manifest
+from pandalus.build.manifest import Manifest, notebook_entries
 from pandalus.review.rerun import table_sources
 
 REVISION_COLUMNS = ["record", "column", "old", "new"]
@@ -50,7 +50,7 @@ def record_changes(old: Path, new: Path, manifests: tuple[Manifest, Manifest]) -
 def _compare(chapter: str, key: str, folders: tuple[Path, Path], files: tuple[list, list]) -> RecordChange:
     old, new = (_rows(folder, side) for folder, side in zip(folders, files, strict=True))
     if old is None or new is None:
-        hashes = [[one["sha256"] for one in side] for side in files]
+        hashes = [[part["sha256"] for one in side for part in [one, *one.get("with", [])]] for side in files]
         return RecordChange(chapter, key, hashes[0] != hashes[1])
     columns = list(dict.fromkeys([*new, *old]))
     # A column is saved without decimals in a year when all its values are whole.
@@ -75,9 +75,12 @@ def _rows(folder: Path, files: list) -> pd.DataFrame | None:
     """None where there are no kept rows. A project's own chapter keeps its files as they came, in any form."""
     if not all((one["kept"] or "").endswith(".csv") for one in files):
         return None
+    if any("with" in one and one.get("as_given") for one in files):  # the rows of two files, not yet joined
+        return None
     try:
         return pd.concat(
-            [pd.read_csv(folder / one["kept"], dtype=str, na_filter=False) for one in files], ignore_index=True
+            [pd.read_csv(folder / one["kept"], dtype=str, na_filter=False, encoding="utf-8") for one in files],
+            ignore_index=True,
         )
     except ValueError:
         return None
@@ -108,8 +111,9 @@ def changed_settings(old: Manifest, new: Manifest) -> list[str]:
 def setting_changes(old: Manifest, new: Manifest) -> pd.DataFrame:
     """``chapter``, ``setting``, ``old`` and ``new``, for chapters, parameters, notebooks and software."""
     rows = []
-    for name in dict.fromkeys([*new["chapters"], *old["chapters"]]):
-        before, after = old["chapters"].get(name), new["chapters"].get(name)
+    earlier, present = notebook_entries(old), notebook_entries(new)
+    for name in dict.fromkeys([*present, *earlier]):
+        before, after = earlier.get(name), present.get(name)
         if before is None or after is None:
             rows.append((name, "in the report", _words(before is not None), _words(after is not None)))
             continue

@@ -12,7 +12,7 @@ from pandalus.simulated import is_marked
 def read_key_figures(folder: Path) -> pd.DataFrame:
     """Those of every chapter of a built report, with ``chapter`` and ``simulated``."""
     tables = [
-        pd.read_csv(path, dtype={"quantity": str, "year": "Int64"}).assign(
+        pd.read_csv(path, dtype={"quantity": str, "year": "Int64"}, encoding="utf-8").assign(
             chapter=name, simulated=is_marked(path.parent)
         )
         for name in read_manifest(folder)["chapters"]

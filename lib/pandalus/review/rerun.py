@@ -33,4 +33,5 @@ def rerun(
 def table_sources(parameters: Mapping[str, Any]) -> list[dict[str, Any]]:
     """The mappings among a chapter's parameters that read another chapter's table."""
     values = [item for value in parameters.values() for item in (value if isinstance(value, list) else [value])]
+    values += [value.get("join") for value in values if isinstance(value, dict)]
     return [value for value in values if isinstance(value, dict) and "chapter" in value and "table" in value]

@@ -5,18 +5,13 @@ from collections.abc import Callable
 from copy import deepcopy
 from pathlib import Path
 
-import numpy as np
-import pandas as pd
-
 from pandalus import prose
 from pandalus.build.fingerprint import software
 from pandalus.build.kept_inputs import lacks_inputs, stored_parameters
-from pandalus.build.manifest import altered, files_in, read_manifest
+from pandalus.build.manifest import PREPARE, altered, files_in, notebook_entries, read_manifest
 from pandalus.errors import BuildError, InputError
+from pandalus.review.differences import difference, retired_checks
 from pandalus.review.rerun import rerun, table_sources
-
-TOLERANCE = 1e-6
-"""Relative. Another machine rounds differently in the last places."""
 
 
 def verify(folder: Path, say: Callable[[str], None], jobs: int | None = None) -> None:
@@ -26,9 +21,13 @@ def verify(folder: Path, say: Callable[[str], None], jobs: int | None = None) ->
         f"{name} is missing or was changed after the build."
         for name in altered(folder, manifest, ("inputs/", "tables/"))
     ]
-    lacking = {name: files for name, entry in manifest["chapters"].items() if (files := lacks_inputs(entry))}
+    # The chapters read the rows that they kept, so a preparing notebook is rerun by itself, like one of them.
+    entries = notebook_entries(manifest)
+    lacking = {name: files for name, entry in entries.items() if (files := lacks_inputs(entry))}
     chapters = {
-        name: stored_parameters(entry, folder) for name, entry in manifest["chapters"].items() if name not in lacking
+        name: stored_parameters(entry, folder)
+        for name, entry in entries.items()
+        if name not in lacking and not entry.get("withheld")
     }
     for source in (source for parameters in chapters.values() for source in table_sources(parameters)):
         if source["chapter"] in lacking:  # take its table on trust, and still verify what follows from it
@@ -40,9 +39,14 @@ def verify(folder: Path, say: Callable[[str], None], jobs: int | None = None) ->
             say("The report has notebooks of its own, whose code will be run.")
         with tempfile.TemporaryDirectory() as work:
             out = rerun(chapters, folder, Path(work), say, jobs=jobs)
-            tables = [name for name in manifest["files"] if _is_result(name, chapters) and (folder / name).exists()]
-            differences += [f"{name} {found}." for name in tables if (found := _difference(folder / name, out / name))]
-            added = [name for name in files_in(out) if _is_result(name, chapters) and name not in manifest["files"]]
+            tables = [name for name in manifest["files"] if _is_result(folder, name, chapters)]
+            differences += [f"{name} {found}." for name in tables if (found := difference(folder / name, out / name))]
+            added = [
+                name for name in files_in(out) if _is_result(out, name, chapters) and name not in manifest["files"]
+            ]
+            for name in tables:
+                if retired := retired_checks(folder / name, out / name):
+                    say(f"{name} has {prose.listing(retired)}, which the rebuild no longer makes.")
         if added:
             say(f"Only in the rebuild: {prose.listing(added)}.")
         if not differences:
@@ -50,44 +54,17 @@ def verify(folder: Path, say: Callable[[str], None], jobs: int | None = None) ->
     unverified = [
         f"{name} cannot be verified, since {prose.listing(files)} was not kept." for name, files in lacking.items()
     ]
+    if any(entry.get("withheld") and name not in lacking for name, entry in entries.items()):
+        unverified.append(f"{PREPARE} cannot be verified, since its tables were not kept.")
     if differences:
         raise BuildError("\n".join(differences + unverified))
     if unverified:
         raise InputError(unverified)
 
 
-def _is_result(name: str, chapters: dict) -> bool:
-    """``records.csv`` is not: it accounts for the original files, whose unused rows were not kept."""
+def _is_result(folder: Path, name: str, chapters: dict) -> bool:
+    """The account of rows is not: it is of the original files, whose unused rows were not kept."""
     parts = name.split("/")
-    return parts[0] == "tables" and parts[1] in chapters and name.endswith(".csv") and parts[-1] != "records.csv"
-
-
-def _difference(stored: Path, rebuilt: Path) -> str:
-    if not rebuilt.exists():
-        return "is not made by the rebuild"
-    if stored.read_bytes() == rebuilt.read_bytes():
-        return ""
-    try:
-        old, new = pd.read_csv(stored, low_memory=False), pd.read_csv(rebuilt, low_memory=False)
-    except ValueError:
-        return "is no longer a table"
-    if "check" in old and "status" in old:  # the wording may name the original files, and later versions add checks
-        old, new = (
-            old.drop(columns="detail", errors="ignore"),
-            new[new["check"].isin(old["check"])].reset_index(drop=True),
-        )
-    if len(old) != len(new):
-        return f"differs: it has {len(old):,} rows, and the rebuild {len(new):,}"
-    for column in old:
-        if column not in new:
-            return f'differs: the rebuild has no column "{column}"'
-        if old[column].dtype.kind in "if" and new[column].dtype.kind in "if":
-            # A residual or other difference is only as exact as the larger numbers that it came from.
-            floor = 1e-12 + TOLERANCE * (old[column].abs().max() if (old[column] < 0).any() else 0)
-            same = np.isclose(old[column], new[column], rtol=TOLERANCE, atol=floor, equal_nan=True)
-        else:
-            same = (old[column].astype(object).fillna("") == new[column].astype(object).fillna("")).to_numpy()
-        if not same.all():
-            row = int(np.argmin(same))
-            return f'differs in row {row + 2}, column "{column}": {old[column][row]} against {new[column][row]} rebuilt'
-    return ""
+    if not (parts[0] == "tables" and parts[1] in chapters and name.endswith(".csv") and (folder / name).exists()):
+        return False
+    return not (parts[-1] == "records.csv" and (folder / name).read_bytes().startswith(b"input,file,rows_read,"))

@@ -1,0 +1,61 @@
+"""A project's own notebook has no schema, so its inputs are the values that name a file or a chapter's table."""
+
+import re
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from pandalus.build import keys
+from pandalus.build.fingerprint import named_files
+from pandalus.build.paths import named_path
+from pandalus.records.source import Input, Source, as_list
+
+_TABLE_FILE = re.compile(r".+\.(csv|tsv|txt|dat|xlsx?|ods|gz|zip|parquet|json|geojson|shp|gpkg)", re.IGNORECASE)
+
+
+def own_sources(values: dict[str, Any], folder: Path) -> dict[str, list[Source]]:
+    """The inputs among a notebook's parameters."""
+    found = {}
+    for key, value in values.items():
+        with suppress(ValidationError, OSError, RuntimeError):
+            sources = TypeAdapter(Input).validate_python(value)
+            if all(one.chapter or named_path(folder, str(one.file)).is_file() for one in sources):
+                found[key] = sources
+    return found
+
+
+def as_paths(values: dict[str, Any], sources: dict[str, list[Source]], *, marked_too: bool) -> dict[str, Any]:
+    """The inputs that need rewriting for pandas to open them, on any system.
+
+    With ``marked_too``, a mapping that only marks its file as confidential or simulated becomes its path.
+    """
+
+    def plain(item: Any) -> Any:
+        if marked_too and isinstance(item, dict) and set(item) - {"confidential", "simulated"} == {"file"}:
+            item = item["file"]
+        return item.replace("\\", "/") if isinstance(item, str) else item
+
+    paths = {
+        key: list(map(plain, values[key])) if isinstance(values[key], list) else plain(values[key]) for key in sources
+    }
+    return {key: value for key, value in paths.items() if value != values[key]}
+
+
+def unwatched(value: Any, folder: Path) -> str:
+    """What is wrong with a value that is no input, if it looks meant as one."""
+    for item in as_list(value):
+        is_mapping = isinstance(item, dict) and "file" in item
+        if is_mapping and (faults := keys.validate(Source, item, "")[1]):
+            return faults[0]
+        if isinstance(text := item["file"] if is_mapping else item, str):
+            with suppress(OSError, ValueError, RuntimeError):
+                path = named_path(folder, text)
+                if (is_mapping or _TABLE_FILE.fullmatch(text)) and not path.is_file():
+                    return f"no such file, {text}."
+                if re.search(r"\w[/\\]", text) and path.is_dir():
+                    return f"{text} is a folder. List its files, so that they can be watched and kept."
+    if isinstance(value, dict | list) and named_files(value, folder):
+        return "give its files as one path or as a list of paths, so that they can be kept."
+    return ""
