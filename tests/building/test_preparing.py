@@ -33,7 +33,7 @@ def project(folder, boxes, box_kg=10, marks=None, **keys):
     (folder / "raw").mkdir(exist_ok=True)
     for year, count in boxes.items():
         pd.DataFrame({"vessel": ["Secret Star"], "boxes": [count]}).to_csv(folder / f"raw/{year}.csv", index=False)
-    files = [{"file": f"raw/{year}.csv", **marks} if marks else f"raw\\{year}.csv" for year in boxes]
+    files = [{"file": f"raw/{year}.csv", **marks} if marks else f"raw/{year}.csv" for year in boxes]
     return write_report(folder, {"limit": {"catch": TABLE}}, prepare={"files": files, "box_kg": box_kg}, **keys)
 
 
@@ -110,8 +110,8 @@ def test_check_runs_it_and_a_fault_quotes_the_prepared_row(tmp_path, capsys):
     prepare = {"files": ["raw/2021.csv", "raw/2022.csv"]}
     chapters = {"production_model": {"catch": TABLE, "index": TABLE | {"table": "cach"}}}
     assert refusal(write_report(tmp_path, chapters, prepare=prepare), capsys).splitlines() == [
-        'prepare/catch.csv, row 3, column "catch": "-2" is negative. '
-        "Row 3 has vessel Secret Star, boxes -2, year 2022, catch -2.",
+        'prepare/catch.csv, row 3, column "catch": "-2" is negative.',
+        "  Row 3 has vessel Secret Star, boxes -2, year 2022, catch -2.",
         'prepare wrote no table "cach". Did you mean "catch"?',
     ]
 

@@ -92,4 +92,5 @@ def _with_row(fault: str, folder: Path) -> str:
         header, number = next(rows, []), int(found[2])
         row = next(islice(rows, number - 2, None), []) if number > 1 else []
     cells = [f"{name} {cell[:30]}" for name, cell in zip(header, row, strict=False) if cell]
-    return f"{fault} Row {number} has {', '.join(cells[:_CELLS_QUOTED])}." if cells else fault
+    # On a line of its own, since the page of a run of years shows the first line of a failure.
+    return f"{fault}\n  Row {number} has {', '.join(cells[:_CELLS_QUOTED])}." if cells else fault
