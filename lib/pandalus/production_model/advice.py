@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from pandalus.checks import Check, failed
-from pandalus.production_model.dynamics import surplus
 from pandalus.production_model.results import Fit
 from pandalus.records import units
+from pandalus.stock.dynamics import surplus
 
 
 def harvest_advice(

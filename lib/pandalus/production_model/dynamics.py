@@ -1,34 +1,16 @@
-"""The stock from year to year (eq. 16), for a production curve of any shape.
-
-Surplus production is ``r B (1 - (B / K) ** shape) / shape``: Schaefer's at a shape of 1, and Fox's at 0.
-"""
+"""The paper's eq. 16 with its derivatives, for the least-squares search, and the reference points of eq. 18."""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-
-def _not_zero(shape: Any) -> Any:
-    """Fox's curve is the limit at zero, which this matches to seven figures."""
-    return np.where(np.abs(shape) < 1e-8, 1e-8, shape)
-
-
-def surplus(biomass: Any, r: Any, capacity: Any, shape: Any) -> np.ndarray:
-    """A year's surplus production."""
-    shape = _not_zero(shape)
-    return -r * biomass * np.expm1(shape * np.log(np.maximum(biomass / capacity, 1e-300))) / shape
-
-
-def log_peak(shape: Any) -> np.ndarray:
-    """log(MSY / rK), which is log(1/4) for Schaefer (eq. 18)."""
-    shape = _not_zero(shape)
-    return -(1 + 1 / shape) * np.log1p(shape)
+from pandalus.stock.dynamics import log_peak, not_zero
 
 
 def log_peak_slope(shape: np.ndarray) -> np.ndarray:
     """The derivative of ``log_peak``."""
-    return np.where(np.abs(shape) < 1e-4, shape / 3 - 0.5, (np.log1p(shape) - shape) / _not_zero(shape) ** 2)
+    return np.where(np.abs(shape) < 1e-4, shape / 3 - 0.5, (np.log1p(shape) - shape) / not_zero(shape) ** 2)
 
 
 def reference_points(r: Any, capacity: Any, shape: Any, biomass: np.ndarray) -> pd.DataFrame:
@@ -56,7 +38,7 @@ def depletion_path(
     derivatives (years + 1, parameters, stocks) in log r, log K, log(B0/K) and an estimated shape.
     """
     is_estimated = isinstance(shape, np.ndarray)
-    is_schaefer, shape = not is_estimated and shape == 1, _not_zero(shape)
+    is_schaefer, shape = not is_estimated and shape == 1, not_zero(shape)
     path = np.empty((len(taken) + 1, len(r)))
     slopes = np.zeros((len(taken) + 1, 3 + is_estimated, len(r)))
     path[0] = slopes[0, 2] = start

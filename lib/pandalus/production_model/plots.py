@@ -10,10 +10,10 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from pandalus import plots, prose
 from pandalus.plots import BLUE, GREEN, GREY, INK, ORANGE, RED
-from pandalus.production_model.dynamics import surplus
 from pandalus.production_model.profiles import threshold
 from pandalus.production_model.results import Fit
 from pandalus.production_model.retrospective import Retrospective
+from pandalus.stock.dynamics import surplus
 
 
 def _axis_names(unit: str) -> dict[str, str]:

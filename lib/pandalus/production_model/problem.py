@@ -10,10 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from pandalus import least_squares
-from pandalus.production_model.dynamics import depletion_path, log_peak, log_peak_slope
+from pandalus.production_model.dynamics import depletion_path, log_peak_slope
 from pandalus.production_model.history import History
 from pandalus.production_model.options import SHAPE_BOUNDS
 from pandalus.production_model.results import Run
+from pandalus.stock.dynamics import log_peak
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pandalus.production_model.dynamics import surplus
 from pandalus.production_model.fitting import catchability_names, describe
 from pandalus.production_model.problem import Problem
 from pandalus.production_model.results import Fit, biomass_years
 from pandalus.production_model.search import best_of, spread_starts
+from pandalus.stock.dynamics import surplus
 
 _FEWEST_YEARS, _STARTS = 6, 32
 

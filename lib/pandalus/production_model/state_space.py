@@ -12,11 +12,12 @@ import pandas as pd
 from numpyro.diagnostics import effective_sample_size, split_gelman_rubin
 from numpyro.infer import MCMC, NUTS, init_to_median
 
-from pandalus.production_model.dynamics import log_peak, reference_points
+from pandalus.production_model.dynamics import reference_points
 from pandalus.production_model.fitting import catchability_names
 from pandalus.production_model.history import History
 from pandalus.production_model.options import Prior
 from pandalus.production_model.results import Fit, Run, biomass_years
+from pandalus.stock.dynamics import log_peak
 
 _CHAINS, _PRIOR_DRAWS = 4, 4000
 
@@ -24,9 +25,11 @@ Chain = Callable[[int, int], dict[str, np.ndarray]]
 """From a seed and the last year whose index may be seen, to one chain's draws."""
 
 
-def fit_state_space(history: History, run: Run, rng: np.random.Generator, *, draws: int, level: float) -> Fit:
+def fit_state_space(
+    history: History, run: Run, rng: np.random.Generator, *, draws: int, level: float, acceptance: float = 0.9
+) -> Fit:
     """Four chains of the No-U-Turn sampler. Estimates are posterior medians."""
-    chain = _sampler(history, run, draws)
+    chain = _sampler(history, run, draws, acceptance)
     chains = [chain(seed, history.index["year"].max()) for seed in rng.integers(2**31, size=_CHAINS)]
     samples = {name: np.concatenate([one[name] for one in chains]) for name in chains[0]}
     table = posterior_table(samples, history, run)
@@ -72,12 +75,14 @@ def _log_moments(prior: Prior) -> tuple[float, float]:
     return np.log(prior.median), np.sqrt(np.log1p(prior.cv**2))
 
 
-def _sampler(history: History, run: Run, draws: int) -> Chain:
+def _sampler(history: History, run: Run, draws: int, acceptance: float) -> Chain:
     """Compiled once, for every chain and every retrospective peel."""
 
     @jax.jit
     def sample(key: Any, through: Any) -> dict[str, Any]:
-        kernel = NUTS(_model(history, run), target_accept_prob=0.9, dense_mass=True, init_strategy=init_to_median)
+        kernel = NUTS(
+            _model(history, run), target_accept_prob=acceptance, dense_mass=True, init_strategy=init_to_median
+        )
         mcmc = MCMC(kernel, num_warmup=max(draws, 300), num_samples=draws, progress_bar=False)
         mcmc.run(key, through)
         return mcmc.get_samples() | mcmc.get_extra_fields()
