@@ -28,3 +28,7 @@ def test_a_noisy_series_needs_a_larger_spike():
     tripled = np.where(FLAT.index == 2005, 3, 1)
     assert list(breaks.spikes(FLAT * tripled).index) == [2005]
     assert breaks.spikes(noisy * tripled).empty
+
+
+def test_a_spike_in_five_values_is_found():
+    assert list(breaks.spikes(pd.Series([1, 1.2, 900, 0.8, 1.1])).index) == [2]

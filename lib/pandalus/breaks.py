@@ -7,7 +7,8 @@ from scipy import stats
 # Pounds for kilograms is a factor of 2.2, and a year's own noise takes a little off it.
 _LEAST_FACTOR = 1.9
 _SCATTERS = 4
-_FEWEST_VALUES = 6
+_ALWAYS = 20  # in a short series a spike inflates the very scatter that it is judged by
+_FEWEST_VALUES = 5
 
 
 def spikes(values: pd.Series) -> pd.Series:
@@ -60,4 +61,4 @@ def _gap(low: pd.Series, high: pd.Series, other_low: pd.Series, other_high: pd.S
 
 def _least_gap(logs: pd.Series) -> float:
     scatter = stats.median_abs_deviation(np.diff(logs), scale="normal")
-    return max(np.log(_LEAST_FACTOR), _SCATTERS * scatter)
+    return float(np.clip(_SCATTERS * scatter, np.log(_LEAST_FACTOR), np.log(_ALWAYS)))

@@ -3,15 +3,18 @@
 import re
 from collections.abc import Collection, Iterator
 from itertools import combinations
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from pandalus import prose
 from pandalus.checks import Check, verdict
-from pandalus.production_model.inputs import Fishery
 from pandalus.production_model.series_checks import each_series, series_checks
 from pandalus.records import Records, fold
+
+if TYPE_CHECKING:
+    from pandalus.production_model.inputs import Fishery
 
 _CV_RANGE, _CV_STRAY = (0.01, 2), 5
 _FEWEST_SHARED = 5
@@ -20,7 +23,7 @@ _CONDITIONS = re.compile(rf"{_UNITS.pattern}|^(vessel|boat|ship|gear|method|surv
 _REMOVALS = re.compile(r"discard|bycatch|unreported|illegal|recreational|subsistence|noncommercial")
 
 
-def record_checks(stock: Fishery, confirmed: Collection[int] = ()) -> list[Check]:
+def record_checks(stock: "Fishery", confirmed: Collection[int] = ()) -> list[Check]:
     """Every check that has something to test. An absurd value in a ``confirmed`` year only warns."""
     catch, index = stock.inputs["catch"], stock.inputs["index"]
     others = [_index_cv(index), _index_years(index, catch), _counted_twice(catch, index), _file_columns(catch, index)]
