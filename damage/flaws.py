@@ -170,7 +170,7 @@ def _species_filter(rows: pd.DataFrame, roles: Roles, rng: np.random.Generator) 
     """Every unit has a row for another species, and a row for ours only if it caught some."""
     if not roles.sampled or "species" in rows or not (caught := rows[roles.amounts[0]] > 0).any() or caught.all():
         return None
-    rows["sample_id"] = rows.index
+    rows["haul"] = rows.index
     both = pd.concat([rows[caught].assign(species="ours"), rows.assign(species="other")]).sort_index(kind="stable")
     return _text(_lines(both), filter={"species": "ours"}), ["filter", "zero"]
 
@@ -192,7 +192,7 @@ def _rows_split(rows: pd.DataFrame, roles: Roles, rng: np.random.Generator) -> S
     """Each unit's catch stands in two rows, one for each size grade."""
     if not roles.sampled:
         return None
-    rows["sample_id"] = rows.index
+    rows["haul"] = rows.index
     small = rows.assign(grade="small", **{name: rows[name] // 2 for name in roles.amounts})
     large = rows.assign(grade="large", **{name: rows[name] - small[name] for name in roles.amounts})
     return pd.concat([small, large]).sort_index(kind="stable"), ["rows", "grade"]

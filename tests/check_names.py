@@ -7,8 +7,9 @@ def _calls(folder, functions):
     """Each call of one of these functions, with the innermost function that it stands in."""
     for path in sorted(folder.rglob("*.py")):
         tree = ast.parse(path.read_text(encoding="utf-8"))
-        scopes = [node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)]
-        for node, scope in {node: scope for scope in scopes for node in ast.walk(scope)}.items():
+        functions_there = [node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)]
+        scopes = {node: one for one in functions_there for node in ast.walk(one)}
+        for node, scope in scopes.items():
             if isinstance(node, ast.Call) and getattr(node.func, "id", "") in functions and node.args:
                 yield path, scope, node
 

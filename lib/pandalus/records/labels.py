@@ -8,13 +8,19 @@ import pandas as pd
 
 from pandalus.errors import InputError, suggestion
 
+NO_DATA = frozenset(["", "na", "n/a", "#n/a", "nd", "n.d.", "nan", "null", "--", "-", "–", "—", "."])
+TRUTH = dict.fromkeys(["true", "t", "yes", "y", "1"], True) | dict.fromkeys(["false", "f", "no", "n", "0"], False)
+
 _INVISIBLE = dict.fromkeys([*range(9), *range(14, 28), 127, *map(ord, "\ufeff\u200b\u200e\u200f")])
+_PLAIN = re.compile(r"-?[1-9]\d*|[A-Za-z][\w-]*", re.ASCII)
 _WHOLE = re.compile(r"0*(\d+)(?:[.,]0+)?")
 
 
 def trim(value: object) -> str:
     """Without stray spaces or invisible marks."""
     text = "" if value is None else str(value)
+    if text.isascii() and text.isprintable():
+        return " ".join(text.split())
     return " ".join(unicodedata.normalize("NFC", text).translate(_INVISIBLE).split())
 
 
@@ -26,6 +32,8 @@ def tidy(value: object) -> str:
 
 def fold(value: object) -> str:
     """The form in which two codes are compared."""
+    if isinstance(value, str) and _PLAIN.fullmatch(value):
+        return value.lower()
     return tidy(unicodedata.normalize("NFKC", trim(value))).casefold()
 
 
@@ -38,6 +46,8 @@ def one_spelling(labels: pd.Series) -> pd.Series:
     """Spell each code the way that most of its rows do."""
     usual: dict[str, str] = {}
     counts = labels.value_counts()
+    if len({fold(label) for label in counts.index}) == len(counts):
+        return labels
     for label, _ in sorted(counts.items(), key=lambda item: (-item[1], item[0])):
         usual.setdefault(fold(label), label)
     return labels.map({label: usual[fold(label)] for label in counts.index}).astype(object)

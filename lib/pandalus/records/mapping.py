@@ -1,231 +1,130 @@
-"""Apply a source's mapping to its grid: pick rows and columns, translate codes, read values."""
+"""Apply a source's mapping to its file: find the columns, choose and reshape the rows, and read the values."""
 
-from collections.abc import Callable
-from contextlib import suppress
-from functools import partial
-
-import numpy as np
 import pandas as pd
 import pandera.pandas as pa
 
-from pandalus.errors import InputError, suggestion
-from pandalus.records import units
-from pandalus.records.cells import Grid, read_grid
-from pandalus.records.labels import fold, fold_header, tidy, trim
-from pandalus.records.numerals import decimal_mark, parse_number
-from pandalus.records.records import Origin, Records
+from pandalus.records import samples
+from pandalus.records.cells import read_grid
+from pandalus.records.fields import Fields, check_mapping
+from pandalus.records.filters import apply_filters, filter_places
+from pandalus.records.grid import group_numbers
+from pandalus.records.join import LISTED, check_joined_years, join_file
+from pandalus.records.labels import fold, fold_header
+from pandalus.records.layout import clear_layout
+from pandalus.records.records import Records
+from pandalus.records.reshape import lift_errors, stack_columns
+from pandalus.records.sheet import Sheet
 from pandalus.records.source import Filter, Source
-
-_NO_DATA = {"", "na", "n/a", "#n/a", "nd", "n.d.", "nan", "null", "--", "-", "–", "—", "."}
-_TRUTH = dict.fromkeys(["true", "t", "yes", "y", "1"], True) | dict.fromkeys(["false", "f", "no", "n", "0"], False)
-_DTYPES = {"number": float, "integer": float, "flag": "boolean"}
+from pandalus.records.totals import leave_out_totals
+from pandalus.records.values import negative
 
 
-def map_source(source: Source, schema: pa.DataFrameSchema) -> tuple[Records, pd.DataFrame]:
+def map_source(source: Source, schema: pa.DataFrameSchema, through: int | None) -> tuple[Records, pd.DataFrame]:
     """The source's rows under the schema's column names, and why each unreadable cell is so."""
-    _check_mapping(source, schema)
-    wanted = {name: source.columns.get(name, name) for name in schema.columns if name not in source.constants}
-    grid = read_grid(source, [*wanted.values(), *source.filter])
-    origin = Origin(source.name, notes=list(grid.notes))
-    cells = grid.cells[~_all_cells(grid.cells, lambda cell: not trim(cell))]
-    records = Records(
-        pd.DataFrame(index=pd.MultiIndex.from_product([[0], cells.index])),
-        [origin],
-        rows_read=len(cells),
-        simulated=source.is_simulated(),
-    )
-    cells = cells.set_axis(records.frame.index)
-    places = _find_columns(records, grid, wanted, source, schema)
-    origin.headers.update({name: grid.header[place] for name, place in places.items()})
-    _leave_out_rows(records, cells, grid, source, places)
-    spare = {fold_header(name): n for n, name in enumerate(grid.header) if name and n not in places.values()}
-    origin.unread = cells[list(spare.values())].set_axis(list(spare), axis=1).droplevel(0)
+    check_mapping(source, schema)
+    fields = Fields(source, schema)
+    sheet = _open(source, fields)
+    fields.find(sheet)
+    records = sheet.records
 
-    texts = {name: cells.loc[records.frame.index, place] for name, place in places.items()}
-    texts |= {name: pd.Series("", records.frame.index, dtype=object) for name in source.constants}
-    numeric = [name for name in places if _kind(schema.columns[name]) in ("number", "integer")]
-    decimal = source.decimal or _decimal([cells[places[name]] for name in numeric], grid)
-    reasons = pd.DataFrame(index=records.frame.index)
-    for name, column in schema.columns.items():
-        if name in texts:
-            read = _cell_reader(name, column, source, decimal)
-            records.frame[name], reasons[name] = _read_column(texts[name], read, _kind(column))
+    ours = {name: places[0] for name, places in fields.places.items()}
+    rules, picks = filter_places(sheet, source.filter, ours), filter_places(sheet, source.pick, ours)
+    by = [place for name in source.by if (place := sheet.place(name, "to add up by")) is not None]
+    if source.se_rows and records.whole:
+        lifted = lift_errors(sheet, source.se_rows, rules, fields.labels, [ours[name] for name in fields.errors])
+        fields.places |= {name: [lifted[ours[name]]] for name in fields.errors}
+    units = schema.metadata and samples.find_units(sheet, schema.metadata, fields.places, fields.fixed, by)
+    is_zero = _choose_rows(sheet, fields, units or None, rules, picks)
+
+    values, reasons = fields.read(sheet)
+    for name in units.amounts if units and is_zero.any() else ():
+        values[name], reasons[name] = values[name].mask(is_zero, 0.0), reasons[name].mask(is_zero)
+    named = {place: [fold(value) for value in rule.one_of or []] for place, rule in (rules | picks).items()}
+    named |= {ours[name]: [fold(code) for code in codes] for name, codes in source.codes.items() if name in ours}
+    numbers = {fields.places[name][0]: values[name] for name in fields.numbers}
+    leave_out_totals(sheet, fields.labels, pd.DataFrame(numbers, values.index), named)
+    if through is not None and "year" in values:
+        # A year past the schema's range is a typing error, not a later record.
+        later = values["year"].between(through + 1, 2200)
+        sheet.drop(later if len(later) == len(sheet.cells) else later[sheet.cells.index], f"after {through}")
+    if len(values) > len(sheet.cells):
+        values, reasons = values.loc[sheet.cells.index], reasons.loc[sheet.cells.index]
+    records.frame = values
+
+    read = {place for places in fields.places.values() for place in places}
+    if source.join and "year" in values:
+        check_joined_years(sheet, values["year"], source.join.name)
+    if not any(samples.names_species(sheet.grid.header[place]) for place in (*read, *rules, *picks)):
+        samples.warn_of_pooled_species(sheet, set())
+    if by and records.whole:
+        reasons = _add_up(sheet, by, fields.summed(sheet, units.amounts if units else []), reasons)
+    elif units and not schema.unique:
+        samples.check_repeated_units(sheet, units, fields.places.get("species", []))
+    spare = {
+        fold_header(name): n for n, name in enumerate(sheet.grid.header) if n not in read and name not in ("", LISTED)
+    }
+    records.origins[0].unread = sheet.cells[list(spare.values())].set_axis(list(spare), axis=1).droplevel(0)
     return records, reasons
 
 
-def _kind(column: pa.Column) -> str:
-    return (column.metadata or {})["kind"]
+def _open(source: Source, fields: Fields) -> Sheet:
+    """The file's records, stacked and joined, still as text."""
+    wanted = [*fields.headers(), *source.filter, *source.pick, *source.se_rows, *source.by]
+    numeric, stacked = fields.headers(numeric=True), source.stack.columns if source.stack else []
+    keys = list(source.join.by) if source.join else []
+    known = {fold(code) for codes in (source.missing, *source.codes.values()) for code in codes}
+    grid = read_grid(source, [*wanted, *stacked, *keys], [*numeric, *stacked], known)
+    sheet = Sheet.of(grid, source)
+    needed = [*fields.headers(needed=True), *keys]
+    found = [[place for name in names for place in grid.places(name)] for names in (wanted, numeric, needed)]
+    clear_layout(sheet, *found)
+    if source.stack:
+        stack_columns(sheet, source.stack)
+    if source.join:
+        join_file(sheet, source.join, wanted, numeric)
+    return sheet
 
 
-def _check_mapping(source: Source, schema: pa.DataFrameSchema) -> None:
-    faults = [
-        f'unknown column "{name}" under {key}.{suggestion(name, schema.columns)}'
-        for key in ("columns", "codes", "units", "constants")
-        for name in getattr(source, key)
-        if name not in schema.columns
-    ]
-    faults += [f'"{name}" is under both columns and constants.' for name in source.columns if name in source.constants]
-    for name, given in source.units.items():
-        if name in schema.columns:
-            try:
-                _unit_factor(given, schema.columns[name])
-            except ValueError as error:
-                faults.append(f'units of "{name}": {error}')
-    if faults:
-        raise InputError(f"Mapping of {source.name}: {fault}" for fault in faults)
+def _choose_rows(
+    sheet: Sheet, fields: Fields, units: samples.Units | None, rules: dict[int, Filter], picks: dict[int, Filter]
+) -> pd.Series:
+    """Filter and pick. Returns the rows that stand for a unit with no catch."""
+    ours, asked = fields.places, bool(picks)
+    if units and units.places:  # a filter on the species is meant as a pick
+        names = sheet.grid.header
+        picks = {
+            n: rule for n, rule in rules.items() if samples.names_species(names[n]) or [n] == ours.get("species")
+        } | picks
+        rules = {place: rule for place, rule in rules.items() if place not in picks}
+    elif units and picks:
+        sheet.records.refuse(
+            f'{sheet.source.name}: "pick" needs "by", the columns that tell one {units.noun} from another.'
+        )
+    else:
+        rules, picks = rules | picks, {}
+    if units:
+        samples.warn_of_lost_units(sheet, units, rules)
+    apply_filters(sheet, rules)
+    if not (units and picks and sheet.records.whole):
+        return pd.Series(False, sheet.cells.index)
+    species, year = (ours[name][0] if name in ours else None for name in ("species", "year"))
+    return samples.pick(sheet, units, picks, species, year, asked=asked)
 
 
-def _unit_factor(given: str | None, column: pa.Column) -> float:
-    unit = (column.metadata or {}).get("unit")
-    if given and not unit:
-        raise ValueError("this column has no unit.")
-    return units.factor(given, unit) if given and unit else 1.0
-
-
-def _places(grid: Grid, header: str) -> list[int]:
-    return [place for place, name in enumerate(grid.header) if fold_header(name) == fold_header(header)]
-
-
-def _find_columns(
-    records: Records, grid: Grid, wanted: dict[str, str], source: Source, schema: pa.DataFrameSchema
-) -> dict[str, int]:
-    where = f"{source.name}, row {grid.header_row}"
-    taken = {fold_header(header) for header in wanted.values()}
-    spare = [header for header in grid.header if header and fold_header(header) not in taken]
-    places = {}
-    for name, header in wanted.items():
-        found = _places(grid, header)
-        mapped = name in source.columns or name in source.codes or name in source.units
-        if len(found) == 1:
-            places[name] = found[0]
-        elif found:
-            records.refuse(f'{where}: column "{header}" appears {len(found)} times.')
-        elif schema.columns[name].required or mapped:
-            advice = "" if name in source.columns else ' Map it under "columns".'
-            records.refuse(f'{where}: no column "{header}".{advice}{suggestion(header, spare)}')
-    return places
-
-
-def _each(cells: pd.Series, test: Callable[[str], bool]) -> pd.Series:
-    codes, distinct = pd.factorize(cells)
-    return pd.Series(np.array([test(cell) for cell in distinct], dtype=bool)[codes], cells.index)
-
-
-def _all_cells(cells: pd.DataFrame, test: Callable[[str], bool]) -> pd.Series:
-    """Whether every cell of a row passes; each column is tried only on the rows that are left."""
-    left = np.arange(len(cells))
-    for place in cells.columns:
-        left = left[_each(cells[place].iloc[left], test).to_numpy()]
-    return pd.Series(np.isin(np.arange(len(cells)), left), cells.index)
-
-
-def _leave_out_rows(records: Records, cells: pd.DataFrame, grid: Grid, source: Source, places: dict[str, int]) -> None:
-    header = {fold(name) for name in grid.header} | {""}
-    records.leave_out(_all_cells(cells, lambda cell: fold(cell) in header), "a repeated header")
-    overflows = ~_all_cells(cells.iloc[:, len(grid.header) :], lambda cell: not trim(cell))
-    records.reject(overflows, None, "there are more cells than column names; is a comma left unquoted?")
-    records.leave_out(overflows, "unreadable")
-    ranged = []
-    for name, rule in source.filter.items():
-        found = _places(grid, name) or ([places[name]] if name in places else [])
-        if not found:
-            records.refuse(f'{source.name}: no column "{name}" to filter on.{suggestion(name, grid.header)}')
-            continue
-        column = cells[found[0]]
-        decimal = source.decimal or _decimal([column], grid)
-        records.leave_out(~_passes(column, rule, decimal), f"filtered out by {grid.header[found[0]]}")
-        if rule.min is not None or rule.max is not None:
-            ranged.append((grid.header[found[0]], column, decimal))
-    for heading, column, decimal in ranged:  # only in rows that no other filter took
-        reasons = _read_column(column, partial(_number, decimal=decimal), "number")[1]
-        records.reject(reasons.notna(), heading, reasons)
-        records.leave_out(reasons.notna(), "unreadable")
-
-
-def _number(cell: str, decimal: str | None) -> float:
-    try:
-        return parse_number(trim(cell), decimal)
-    except ValueError as error:
-        raise ValueError(f'"{trim(cell)}" {error}') from None
-
-
-def _passes(cells: pd.Series, rule: Filter, decimal: str | None) -> pd.Series:
-    def among(cell: str, values: list) -> bool:
-        return any(
-            _TRUTH.get(fold(cell)) is value if isinstance(value, bool) else fold(cell) == fold(value)
-            for value in values
-        ) or (None in values and fold(cell) in _NO_DATA)
-
-    def passes(cell: str) -> bool:
-        if (rule.one_of is not None and not among(cell, rule.one_of)) or among(cell, rule.none_of or []):
-            return False
-        if rule.min is None and rule.max is None:
-            return True
-        with suppress(ValueError):
-            value = parse_number(trim(cell), decimal)
-            return (rule.min is None or value >= rule.min) and (rule.max is None or value <= rule.max)
-        # A mistyped number stays, to be reported; an empty cell is in no range.
-        return fold(cell) not in _NO_DATA
-
-    return _each(cells, passes)
-
-
-def _decimal(columns: list[pd.Series], grid: Grid) -> str | None:
-    return decimal_mark((trim(cell) for column in columns for cell in column.unique()), grid.usual_decimal)
-
-
-def _cell_reader(name: str, column: pa.Column, source: Source, decimal: str | None) -> Callable[[str], object]:
-    """A function from a cell's text to its value or None, which raises ValueError if it has neither."""
-    kind = _kind(column)
-    codes = {fold(code): value for code, value in source.codes.get(name, {}).items()}
-    no_data = _NO_DATA | {fold(value) for value in source.missing}
-    scale = _unit_factor(source.units.get(name), column)
-
-    def read(cell: str) -> object:
-        given: object = trim(cell)
-        if name in source.constants:
-            given = source.constants[name]
-        elif fold(cell) in codes or "*" in codes:
-            given = codes.get(fold(cell), codes.get("*"))
-        elif fold(cell) in no_data:
-            given = None
-        elif trim(cell).startswith(("'=", "'+", "'-", "'@")):
-            given = trim(cell)[1:]  # the apostrophe only keeps spreadsheets from running it
-        if given is None:
-            return None
-        try:
-            return _value(given, kind, decimal, scale)
-        except ValueError as error:
-            raise ValueError(f'"{given}" {error}') from None
-
-    return read
-
-
-def _value(given: object, kind: str, decimal: str | None, scale: float) -> object:
-    if kind == "label":
-        return tidy(given)
-    if kind == "choice":
-        return fold(given)
-    if kind == "flag":
-        if fold(given) not in _TRUTH:
-            raise ValueError('is neither true nor false; translate it under "codes"')
-        return _TRUTH[fold(given)]
-    is_number = isinstance(given, int | float) and not isinstance(given, bool)
-    value = parse_number(str(given), "." if is_number else decimal)
-    # Twelve figures, so that 3.2 cm is exactly 32 mm and falls on the same side of a size limit.
-    return value if scale == 1 else float(f"{value * scale:.12g}")
-
-
-def _read_column(cells: pd.Series, read: Callable[[str], object], kind: str) -> tuple[pd.Series, pd.Series]:
-    codes, distinct = pd.factorize(cells)
-    values: list[object] = [None] * len(distinct)
-    reasons: list[str | None] = [None] * len(distinct)
-    for position, cell in enumerate(distinct):
-        try:
-            values[position] = read(cell)
-        except ValueError as error:
-            reasons[position] = str(error)
-    return (
-        pd.Series(values, dtype=_DTYPES.get(kind, object)).take(codes).set_axis(cells.index),
-        pd.Series(reasons, dtype="category").take(codes).set_axis(cells.index),
-    )
+def _add_up(sheet: Sheet, by: list[int], summed: list[str], reasons: pd.DataFrame) -> pd.DataFrame:
+    """Make one row of those that share ``by``. The columns that are not summed must agree."""
+    records, groups = sheet.records, group_numbers(sheet.keys(by))
+    later, values = groups.duplicated(), records.frame
+    for name in values:
+        if name in summed:
+            reasons[name] = negative(values[name], reasons[name])
+            whole = values[name].groupby(groups).transform("sum", skipna=False)
+        else:
+            whole = values[name].groupby(groups).transform("first")
+            same = values[name].map(fold) == whole.map(fold) if whole.dtype == object else values[name] == whole
+            cause = 'this differs from an earlier row with the same "by"; add the column to "by" or to "sum"'
+            records.reject(values[name].notna() & ~same.fillna(True), name, cause)
+        records.reject(reasons[name].notna() & later, name, reasons[name])
+        values[name] = whole
+    sheet.drop(later, "added to an earlier row")
+    return reasons[~later]

@@ -1,5 +1,7 @@
 """Read one input of a chapter and validate it against its schema."""
 
+from collections.abc import Callable
+from contextvars import ContextVar
 from typing import Any
 
 import pandas as pd
@@ -10,11 +12,17 @@ from pandalus.errors import InputError
 from pandalus.records.labels import one_spelling
 from pandalus.records.mapping import map_source
 from pandalus.records.records import Origin, Records
+from pandalus.records.repeats import reject_repeats, warn_of_pasted_rows
 from pandalus.records.source import Input, Source
+
+ON_READ: ContextVar[Callable[[list[Source], pa.DataFrameSchema], None] | None] = ContextVar("ON_READ", default=None)
+"""Told of each input as it is read, which is how ``pandalus map`` learns a chapter's schemas."""
+
+_INPUT = TypeAdapter(Input)
 
 
 def read_table(source: Any, schema: pa.DataFrameSchema, *, through: int | None = None) -> Records:
-    """Read a path, a mapping or a list of them.
+    """Read a path, a data frame, a mapping or a list of them.
 
     Faults are gathered in the result, not raised, so that a chapter can add those of its own
     rules and show them all at once with ``raise_faults``.
@@ -26,13 +34,18 @@ def read_table(source: Any, schema: pa.DataFrameSchema, *, through: int | None =
     through
         The terminal year. Later rows are left out, unchecked.
     """
-    parts = [_read_source(one, schema, through) for one in TypeAdapter(Input).validate_python(source)]
+    sources = _INPUT.validate_python(source)
+    if listen := ON_READ.get():
+        listen(sources, schema)
+    parts = [_read_source(one, schema, through) for one in sources]
     records = _stack(parts, schema)
     for name in records.frame:
         if (schema.columns[name].metadata or {})["kind"] == "label":
             records.frame[name] = one_spelling(records.frame[name])
     if records.whole:
-        _reject_repeats(records, [key for key in schema.unique or [] if key in records.frame])
+        reject_repeats(records, keys := [key for key in schema.unique or [] if key in records.frame])
+        if not keys and not any(one.verbatim for one in sources):
+            warn_of_pasted_rows(records)
     if records.frame.empty and not records.faults:
         why = records.left_out
         records.refuse(f"{records.name}: there are no rows to use{f' ({why})' if why else ''}.")
@@ -43,15 +56,13 @@ def read_table(source: Any, schema: pa.DataFrameSchema, *, through: int | None =
 
 def _read_source(source: Source, schema: pa.DataFrameSchema, through: int | None) -> Records:
     try:
-        records, reasons = map_source(source, schema)
+        records, reasons = map_source(source, schema, through)
     except InputError as error:
         nothing = pd.DataFrame(index=pd.MultiIndex.from_arrays([[], []]))
         return Records(nothing, [Origin(source.name)], faults=error.faults, whole=False)
-    if source.filter and records.frame.empty and not records.faults:  # even if other files of a list have rows
+    is_emptied = (source.filter or source.pick) and records.frame.empty and f"after {through}" not in records.dropped
+    if is_emptied and not records.faults:  # even if other files of a list have rows
         records.refuse(f"{records.name}: there are no rows to use ({records.left_out or 'the file has none'}).")
-    if through is not None and "year" in records.frame:
-        # A year past the schema's range is a typing error, not a later record.
-        records.leave_out(records.frame["year"].between(through + 1, 2200), f"after {through}")
     records.origins[0].rows = records.frame.copy(deep=False)
     records.origins[0].keys = [key for key in schema.unique or [] if key in records.frame]
     for name in records.frame:
@@ -96,20 +107,6 @@ def _stack(parts: list[Records], schema: pa.DataFrameSchema) -> Records:
             if part.whole and name not in part.frame and not schema.columns[name].nullable:
                 records.refuse(f'{part.name}: no column "{name}", which the files stacked with it have.')
     return records
-
-
-def _reject_repeats(records: Records, keys: list[str]) -> None:
-    rows = records.frame[keys].dropna()
-    if not keys or not (repeated := rows.duplicated()).any():
-        return
-    places = pd.Series(list(rows.index), rows.index)
-    first = places.groupby([rows[key] for key in keys]).transform("first")[repeated]
-    what = rows[repeated].apply(
-        lambda row: ", ".join(f"{key} {str(row[key]).removesuffix('.0')}" for key in keys), axis=1
-    )
-    several = len(records.origins) > 1
-    where = first.map(lambda at: f"row {at[1]}" + (f" of {records.origins[at[0]].name}" if several else ""))
-    records.reject(repeated, keys[-1], what + " repeats " + where)
 
 
 def _settle_types(frame: pd.DataFrame, schema: pa.DataFrameSchema) -> None:

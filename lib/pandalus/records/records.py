@@ -12,6 +12,9 @@ from pandalus.checks import Check
 from pandalus.errors import InputError
 from pandalus.records.labels import fold, spell_alike
 
+PART = 10_000_000
+"""Where one row of a file makes several records, each after the first adds this to the row's number in the index."""
+
 _ROWS_SHOWN = 5
 _CARAPACE_MM = (6, 100)
 
@@ -71,7 +74,7 @@ class Records:
         places = rows if isinstance(rows, pd.MultiIndex) else self.frame.index[rows]
         files: dict[str, set[int]] = {}
         for origin, row in places:
-            files.setdefault(self.origins[origin].name, set()).add(row)
+            files.setdefault(self.origins[origin].name, set()).add(row % PART)
         return "; ".join(
             f"{name}, {'row' if len(found) == 1 else 'rows'} {prose.listing(sorted(found), _ROWS_SHOWN)}"
             for name, found in files.items()
@@ -101,10 +104,12 @@ class Records:
 
         A text ``message`` may name the row's values, as ``{site}``; a series gives each row's own.
         """
-        chosen = self.frame[self._mask(rows)]
+        if not (mask := self._mask(rows)).any():
+            return
+        chosen = self.frame[mask]
         for position, place in enumerate(chosen.index[:_ROWS_SHOWN]):
             origin = self.origins[place[0]]
-            where = f"{origin.name}, row {place[1]}"
+            where = f"{origin.name}, row {place[1] % PART}"
             if column:
                 where += f', column "{origin.headers.get(column, column)}"'
             if isinstance(message, str):
@@ -149,6 +154,8 @@ class Records:
         return " ".join(["; ".join(parts) + ".", *(note for origin in self.origins for note in origin.notes)])
 
     def _mask(self, rows: pd.Series) -> pd.Series:
+        if rows.dtype == bool and not rows.any():
+            return pd.Series(False, self.frame.index)
         if not rows.index.equals(self.frame.index):
             rows = rows.astype("boolean").reindex(self.frame.index)
         return rows.astype("boolean").fillna(False).astype(bool)

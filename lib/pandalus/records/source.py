@@ -1,10 +1,12 @@
 """Where records come from, and the mapping that reads an agency's export as it is."""
 
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+import pandas as pd
+from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 
 from pandalus import limits
 from pandalus.errors import InputError, suggestion
@@ -29,7 +31,19 @@ def _text_keys(value: Any) -> Any:
     return {"" if k is None else str(k): v for k, v in value.items()} if isinstance(value, dict) else value
 
 
+def _same_names(value: Any) -> Any:
+    return value if isinstance(value, dict) else {str(name): name for name in as_list(value)}
+
+
+def _headers(value: Any) -> Any:
+    names = as_list(value)
+    if not names or not all(isinstance(name, str | int | float) and not isinstance(name, bool) for name in names):
+        raise ValueError("give the file's name for the column, or a list of names")
+    return [str(name) for name in names] if len(names) > 1 else str(names[0])
+
+
 Values = Annotated[list[Value], BeforeValidator(as_list)]
+Names = Annotated[list[Name], BeforeValidator(as_list)]
 
 
 class Filter(Keys):
@@ -46,8 +60,8 @@ class Filter(Keys):
         return value if isinstance(value, dict) else {"is": as_list(value)}
 
 
-class Source(Keys):
-    """One file, or one result table of another chapter. A bare path stands for ``file``."""
+class File(Keys):
+    """One file, or one result table of another chapter. A bare path stands for ``file``, as a data frame may."""
 
     file: str | None = None
     chapter: str | None = Field(None, pattern=r"^\w+$")
@@ -56,22 +70,25 @@ class Source(Keys):
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
     missing: Values = []
-    columns: dict[str, Name] = {}
-    codes: dict[str, Annotated[dict[str, Value], BeforeValidator(_text_keys)]] = {}
-    units: dict[str, str] = {}
-    constants: dict[str, Value] = {}
     filter: dict[Name, Filter] = {}
+    verbatim: bool = False
     simulated: bool = False
     confidential: bool = False
+    _frame: pd.DataFrame | None = PrivateAttr(None)
 
-    @model_validator(mode="before")
+    @model_validator(mode="wrap")
     @classmethod
-    def _bare_path(cls, value: Any) -> Any:
-        if isinstance(value, str | Path):
-            return {"file": str(value)}
+    def _bare_path(cls, value: Any, validate: Callable[[Any], Self]) -> Self:
+        if isinstance(value, str | Path | pd.DataFrame):
+            value = {"file": value}
         if not isinstance(value, dict | cls):
             raise ValueError('give a path, or a mapping with "file"')
-        return value
+        given = value.get("file") if isinstance(value, dict) else None
+        if not isinstance(given, pd.DataFrame):
+            return validate(value | {"file": str(given)} if isinstance(given, Path) else value)
+        source = validate(value | {"file": "the data frame"})
+        source._frame = given
+        return source
 
     @model_validator(mode="after")
     def _one_origin(self) -> Self:
@@ -80,15 +97,20 @@ class Source(Keys):
         return self
 
     @property
+    def frame(self) -> pd.DataFrame | None:
+        """The data frame that stands for the file, if one does."""
+        return self._frame
+
+    @property
     def name(self) -> str:
         """What a message or a report calls it. It holds no folder of the builder's machine."""
-        name = Path(self.file).name if self.file else f"{self.chapter}/{self.table}.csv"
+        name = self.path().name if self.file else f"{self.chapter}/{self.table}.csv"
         return f"{name} (sheet {self.sheet})" if self.sheet else name
 
     def path(self) -> Path:
         """The file to open. A relative path starts from the working folder."""
         if self.file:
-            return Path(self.file).expanduser()
+            return Path(self.file.replace("\\", "/")).expanduser()  # as typed on Windows, wherever it is built
         if BUILD_FOLDER not in os.environ:
             raise InputError(
                 f"{self.name}: another chapter's table is there only during a build. "
@@ -113,7 +135,55 @@ class Source(Keys):
 
     def is_simulated(self) -> bool:
         """Whether the mapping, or a marker beside the file, says that the records are simulated."""
-        return self.simulated or is_marked(self.path().parent)
+        return self.simulated or (self.frame is None and is_marked(self.path().parent))
+
+
+class Join(File):
+    """A second file, whose columns are brought to the rows of the first. ``by`` gives its name for each key."""
+
+    by: Annotated[dict[Name, Name], BeforeValidator(_same_names), Field(min_length=1)]
+    sum: Names = []
+    absent: float | None = None
+
+
+class Stack(Keys):
+    """Columns that become rows: their headers go in a column ``names``, and their cells in ``values``."""
+
+    columns: Names = []
+    names: Name
+    values: Name
+
+
+class Positions(Keys):
+    """How ``lat`` and ``lon`` are written, if not in decimal degrees east and north."""
+
+    minutes: Literal["columns", "packed"] | None = None
+    west: bool = False
+    epsg: int | None = None
+    km: bool = False
+
+    @model_validator(mode="after")
+    def _one_system(self) -> Self:
+        if (self.minutes or self.west) if self.epsg else self.km:
+            raise ValueError('"km" goes with "epsg"; "minutes" and "west" do not')
+        return self
+
+
+class Source(File):
+    """A file with its mapping."""
+
+    columns: dict[str, Annotated[str | list[str], BeforeValidator(_headers)]] = {}
+    codes: dict[str, Annotated[dict[str, Value], BeforeValidator(_text_keys)]] = {}
+    units: dict[str, str] = {}
+    constants: dict[str, Value] = {}
+    pick: dict[Name, Filter] = {}
+    by: Names = []
+    sum: Names = []
+    join: Join | None = None
+    stack: Stack | None = None
+    se_rows: dict[Name, Filter] = {}
+    dates: Literal["day_first", "month_first"] | None = None
+    positions: Positions = Positions()
 
 
 Input = Annotated[list[Source], BeforeValidator(as_list), Field(min_length=1)]

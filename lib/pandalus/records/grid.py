@@ -1,0 +1,109 @@
+"""A table as text cells, and the operations on whole columns of them."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from itertools import zip_longest
+
+import numpy as np
+import pandas as pd
+
+from pandalus import limits
+from pandalus.errors import InputError
+from pandalus.records.labels import fold, fold_header, trim
+from pandalus.records.numerals import decimal_mark
+
+TEXT = pd.StringDtype("pyarrow", na_value=np.nan)
+UNCALCULATED = "#FORMULA!"
+"""Stands for a formula whose value the workbook does not hold."""
+
+
+@dataclass
+class Grid:
+    """The cells under a header: columns by position, rows by the number that a spreadsheet shows."""
+
+    cells: pd.DataFrame
+    usual_decimal: str | None
+    """The decimal mark that goes with this kind of file, if one does."""
+    header: list[str] = field(default_factory=list)
+    header_row: int = 0
+    other_names: dict[int, list[str]] = field(default_factory=dict)
+    """What the second row of a header calls each column."""
+    notes: list[str] = field(default_factory=list)
+    lengths: pd.Series | None = None
+    """The number of cells in each line of a text file whose lines differ in that."""
+    merged: dict[int, list[int]] = field(default_factory=dict)
+    """By column, the rows that took their value from a merged cell above."""
+    decimals: dict[int, str | None] = field(default_factory=dict)
+    """The decimal mark of each column that came from another file."""
+
+    def places(self, name: str) -> list[int]:
+        """The columns of this name."""
+        wanted = fold_header(name)
+        found = [place for place, header in enumerate(self.header) if fold_header(header) == wanted]
+        others = [place for place, names in self.other_names.items() if wanted in map(fold_header, names)]
+        return found or others
+
+    def decimal(self, places: Iterable[int]) -> str | None:
+        """The decimal mark that these columns' numbers show."""
+        columns = [self.cells[place] for place in places if place not in self.decimals]
+        if self.usual_decimal == "." and not any(cells.str.contains(",", regex=False).any() for cells in columns):
+            return "."
+        return decimal_mark((trim(cell) for cells in columns for cell in cells.unique()), self.usual_decimal)
+
+    def add(self, name: str, cells: pd.Series) -> int:
+        """Put a column after the named ones, and return its place."""
+        self.cells[place := len(self.header)] = cells.astype(TEXT).fillna("")
+        self.header.append(name)
+        return place
+
+
+def text_cells(rows: list[list[str]]) -> pd.DataFrame:
+    """Rows of any length as a table of text."""
+    columns = zip_longest(*rows, fillvalue="")
+    return pd.DataFrame({place: pd.array(cells, dtype=TEXT) for place, cells in enumerate(columns)})
+
+
+def check_size(rows: int, columns: int, name: str) -> None:
+    sizes = [(rows, limits.ROWS, "rows"), (columns, limits.COLUMNS, "columns"), (rows * columns, limits.CELLS, "cells")]
+    for size, limit, unit in sizes:
+        if size > limit:
+            raise InputError(f"{name}: the file is over the limit of {limit:,} {unit}.")
+
+
+def each(cells: pd.Series, test: Callable[[str], bool]) -> pd.Series:
+    """A test of every cell, tried once for each distinct text."""
+    codes, distinct = pd.factorize(cells)
+    return pd.Series(np.array([test(cell) for cell in distinct.tolist()], dtype=bool)[codes], cells.index)
+
+
+def folded(cells: pd.Series) -> pd.Series:
+    """Every cell in the form in which codes are compared."""
+    codes, distinct = pd.factorize(cells)
+    values = pd.Series(distinct, dtype=TEXT)
+    if (odd := ~values.str.fullmatch(r"-?[1-9][0-9]*")).any():
+        values[odd] = [fold(cell) for cell in values[odd].tolist()]
+    return values.take(codes).set_axis(cells.index)
+
+
+def is_blank(cells: pd.Series) -> pd.Series:
+    blank = cells == ""
+    first = cells.str.slice(0, 1)
+    if (unsure := ~blank & ((first <= " ") | (first > "~"))).any():
+        blank[unsure] = each(cells[unsure], lambda cell: not trim(cell))
+    return blank
+
+
+def all_cells(cells: pd.DataFrame, test: Callable[[pd.Series], pd.Series]) -> pd.Series:
+    """Whether every cell of a row passes; each column is tried only on the rows that are left."""
+    passing = np.ones(len(cells), dtype=bool)
+    for place in cells.columns:
+        if passing.any():
+            passing[passing] = test(cells[place] if passing.all() else cells[place][passing]).to_numpy()
+    return pd.Series(passing, cells.index)
+
+
+def group_numbers(keys: pd.DataFrame) -> pd.Series:
+    """A number for each row, the same for rows whose cells are the same, in order of first appearance."""
+    if not keys.shape[1]:
+        return pd.Series(0, keys.index)
+    return keys.groupby(list(keys), dropna=False, sort=False).ngroup()

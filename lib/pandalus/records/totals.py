@@ -1,0 +1,129 @@
+"""Find the rows that add up other rows, and would count them twice."""
+
+import re
+from collections.abc import Collection, Mapping
+
+import numpy as np
+import pandas as pd
+
+from pandalus import prose
+from pandalus.checks import Check
+from pandalus.records.grid import group_numbers
+from pandalus.records.labels import NO_DATA, fold
+from pandalus.records.sheet import Sheet
+
+_TOTAL = r"(?i)(?:^|[^a-z])(?:sub-?|sous-|grand )?(?:totals?|totaux|totalt|totales|sum|summe|somme|ttl)(?:$|[^a-z])"
+_MAYBE = r"(?i)^\s*(?:all(?: \w+)?|both|combined|overall|statewide|coastwide)\s*$"
+_MEAN = r"(?i)^\s*(?:mean|average|avg)\b"
+_FEW = 20_000
+"""Larger files are not typed by hand, and their totals, if they have any, are named."""
+
+
+def leave_out_totals(
+    sheet: Sheet, labels: Collection[int], amounts: pd.DataFrame, asked: Mapping[int, Collection[str]]
+) -> None:
+    """Leave out each row that is named as a total and whose parts are there too.
+
+    ``labels`` are the columns that say what a record is of, and ``amounts`` has the values of those that hold numbers.
+    ``asked`` has, for each column that the mapping filters or translates, the values that it keeps by name.
+    """
+    if sheet.source.verbatim or sheet.cells.empty:
+        return
+    numbers = list(amounts)
+    labels, amounts = list(labels), amounts.drop(columns=[place for place in labels if place in amounts])
+    is_read = {*labels, *numbers}
+    words = _matching(sheet, _TOTAL, asked)
+    means = _matching(sheet, _MEAN, asked, numbers)
+    # Where a number should stand, or in a label, the word is enough. In a remark it is not.
+    certain = words.filter(items=numbers).any(axis=1) | means.any(axis=1)
+    named = words.filter(items=labels).any(axis=1) & ~certain
+    words = pd.concat([words, means, _matching(sheet, _MAYBE, asked, labels)], axis=1).T.groupby(level=0).any().T
+    if (suspect := words.any(axis=1)).any():
+        keys = sheet.keys(labels)
+        wild = keys.isin(NO_DATA) | words.reindex(columns=labels, fill_value=False)
+        parts, sums = _peers(keys, wild, suspect, amounts)
+        adds_up = (_equal(amounts, sums, parts) & (named | (parts > 1))) | _ends_a_run(suspect, amounts)
+        total = suspect & (certain | adds_up | (named & (parts > 0)))
+        filtered = words.filter(items=[place for place in asked if place in is_read]).any(axis=1)
+        _warn_of_named(sheet, total & named & ~adds_up & ~filtered & amounts.notna().any(axis=1))
+        sheet.drop(total, "a total of other rows")
+        amounts = amounts[~total]
+    if len(amounts) <= _FEW:
+        _warn_of_unnamed(sheet, labels, amounts)
+
+
+def _matching(
+    sheet: Sheet, pattern: str, asked: Mapping[int, Collection[str]], places: Collection[int] | None = None
+) -> pd.DataFrame:
+    """Which cells match, in the columns that have any such."""
+    found = {}
+    for place in sheet.cells if places is None else places:
+        cells = sheet.cells[place]
+        lettered = cells[cells >= "A"] if not cells.str.contains(" ", regex=False).any() else cells
+        distinct = pd.Series(lettered.unique())
+        hits = [cell for cell in distinct[distinct.str.contains(pattern)] if fold(cell) not in asked.get(place, ())]
+        if hits := [cell for cell in hits if len(re.findall(r"\w+", cell)) <= 4]:
+            found[place] = cells.isin(hits)
+    return pd.DataFrame(found, sheet.cells.index, dtype=bool)
+
+
+def _peers(
+    keys: pd.DataFrame, wild: pd.DataFrame, suspect: pd.Series, amounts: pd.DataFrame
+) -> tuple[pd.Series, pd.DataFrame]:
+    """For each suspect row, the number and the sums of the other rows that share the labels that it gives."""
+    parts, sums = pd.Series(0, keys.index), amounts * np.nan
+    patterns = group_numbers(wild[suspect])
+    for pattern in patterns.unique():
+        rows = patterns.index[patterns == pattern]
+        groups = group_numbers(keys.loc[:, ~wild.loc[rows[0]].astype(bool)])
+        parts[rows] = (~suspect).groupby(groups).transform("sum")[rows]
+        if len(amounts.columns):
+            sums.loc[rows] = amounts.mask(suspect, axis=0).groupby(groups).transform("sum").loc[rows]
+    return parts, sums
+
+
+def _equal(amounts: pd.DataFrame, sums: pd.DataFrame, parts: pd.Series) -> pd.Series:
+    """In some column, to within the rounding of the parts. A total of nothing is zero in all."""
+    slack = (amounts * 0.005).clip(upper=parts / 2, axis=0) + amounts.abs() * 1e-9
+    close = (amounts - sums).abs() <= slack
+    return (parts > 0) & ((close & (amounts > 0)).any(axis=1) | ((amounts == 0).any(axis=1) & close.all(axis=1)))
+
+
+def _ends_a_run(suspect: pd.Series, amounts: pd.DataFrame) -> pd.Series:
+    """Whether a row is the sum of those since the last suspect one, whatever their labels."""
+    runs = suspect.shift(fill_value=False).cumsum()
+    parts = (~suspect).groupby(runs).transform("sum")
+    if not len(amounts.columns):
+        return parts < 0
+    return _equal(amounts, amounts.mask(suspect, axis=0).groupby(runs).transform("sum"), parts) & (parts > 1)
+
+
+def _warn_of_named(sheet: Sheet, rows: pd.Series) -> None:
+    if rows.any():
+        found = (
+            f"What is named as a total in {sheet.records.where(rows)} was left out, but is not the sum of the rows "
+            "that were used. If some of its parts are missing, the result is too low: enter them. If it is a record in "
+            'its own right, give it another name under "codes".'
+        )
+        sheet.warn(Check("file_totals", "warn", found))
+
+
+def _warn_of_unnamed(sheet: Sheet, labels: list[int], amounts: pd.DataFrame) -> None:
+    """A group's first or last row that is the exact sum of the rest, to more figures than chance would give."""
+    keys, rows = sheet.keys(labels), pd.Series(False, amounts.index)
+    for label in labels if len(amounts.columns) else ():
+        groups = group_numbers(keys.drop(columns=label))
+        by_group = amounts.groupby(groups)
+        is_sum = np.isclose(2 * amounts, by_group.transform("sum"), rtol=1e-9) & (by_group.transform("min") > 0)
+        figures = amounts.where(is_sum & (amounts >= 1000) & (by_group.transform("count") > 2)) % 100 > 0
+        at_end = ~groups.duplicated() | ~groups.duplicated(keep="last")
+        hits = figures.any(axis=1) & at_end
+        # Among many groups, a few such sums arise by chance.
+        rows |= hits & (hits.sum() >= groups.nunique() / 20)
+    if rows.any():
+        found = (
+            f"In {sheet.records.where(rows)}, a value is the exact sum of the others of its group "
+            f"({prose.count(rows.sum(), 'such row')}). If it is their total, they are counted twice: "
+            'leave it out by "filter".'
+        )
+        sheet.warn(Check("file_totals", "warn", found))
