@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime, time, timedelta
 from itertools import islice
 from typing import Any
+from xml.etree.ElementTree import ParseError, iterparse
 from zipfile import BadZipFile, ZipFile
 
 import pandas as pd
@@ -22,6 +23,7 @@ from pandalus.records.source import File
 Span = tuple[int, int, int]
 """A merged cell's column and its first and last rows, all counted from 0."""
 
+_ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _FORMULA = re.compile(
     rb"<(?:\w+:)?c ([^>]*)>\s*<(?:\w+:)?f(?:[^>]*/>|\b[^>]*>[^<]*</[\w:]+>)\s*(?:<(?:\w+:)?v>([^<]*)<)?"
 )
@@ -62,6 +64,7 @@ def read_workbook(content: bytes, source: File, sheet_name: str | None, names: s
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
+        ods_spans = _ods_spans(content, source)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         title = _choose(
             book.sheet_names,
@@ -71,11 +74,38 @@ def read_workbook(content: bytes, source: File, sheet_name: str | None, names: s
             names,
         )
         sheet = book.get_sheet_by_name(title)
-    except CalamineError:
+    except InputError:
+        raise
+    except (CalamineError, ParseError, ValueError):
         raise InputError(f"{source.name}: this is a locked or damaged workbook, or another Office file.") from None
     check_size(sheet.total_height, sheet.total_width, source.name)
     rows = _rows(([_cell_text(cell) for cell in row] for row in sheet.to_python(skip_empty_area=False)), source)
-    return _grid(rows, [(left, top, bottom) for (top, left), (bottom, _) in sheet.merged_cell_ranges or []])
+    spans = [(left, top, bottom) for (top, left), (bottom, _) in sheet.merged_cell_ranges or []]
+    return _grid(rows, spans or ods_spans.get(title, []))
+
+
+def _ods_spans(content: bytes, source: File) -> dict[str, list[Span]]:
+    """Each sheet's merged cells, which calamine omits. A few bytes can stand for endless rows, so they are counted."""
+    if not content.startswith(b"PK") or "content.xml" not in (archive := ZipFile(io.BytesIO(content))).namelist():
+        return {}
+    found: dict[str, list[Span]] = {}
+    spans: list[Span] = []
+    row = column = width = filled = 0
+    for _, part in iterparse(archive.open("content.xml")):
+        if part.tag in (f"{_ODS}table-cell", f"{_ODS}covered-table-cell"):
+            if (height := int(part.get(f"{_ODS}number-rows-spanned", 1))) > 1:
+                spans.append((column, row, row + height - 1))
+            column += int(part.get(f"{_ODS}number-columns-repeated", 1))
+            if len(part) or any(name.endswith("value-type") for name in part.attrib):
+                filled = column
+        elif part.tag == f"{_ODS}table-row":
+            row += int(part.get(f"{_ODS}number-rows-repeated", 1))
+            check_size(row if filled else 0, width := max(width, filled), source.name)
+            column = filled = 0
+            part.clear()
+        elif part.tag == f"{_ODS}table":
+            found[part.get(f"{_ODS}name", "")], spans, row, width = spans, [], 0, 0
+    return found
 
 
 def read_parquet(content: bytes, source: File) -> Grid:
