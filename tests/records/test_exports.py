@@ -149,7 +149,8 @@ CALENDAR = {"columns": dict.fromkeys(["year", "month", "day"], "when")}
 
 @pytest.mark.parametrize(
     "when",
-    ["2020-06-13", "2020/6/13 08:30", "13/06/2020", "6/13/20 8:30 AM", "13.6.2020", "13-Jun-20", "June 13, 2020", "13JUN2020:00:00:00", 20200613, datetime.datetime(2020, 6, 13, 23, 59)],
+    ["2020-06-13", "2020/6/13 08:30", "13/06/2020", "6/13/20 8:30 AM", "13.6.2020", "13-Jun-20",
+     "June 13, 2020", "13JUN2020:00:00:00", 20200613, datetime.datetime(2020, 6, 13, 23, 59)],
 )  # fmt: skip
 def test_a_date_serves_for_year_month_and_day(load, when):
     rows = [["when", "catch_kg"], [when, 1]]
@@ -159,12 +160,12 @@ def test_a_date_serves_for_year_month_and_day(load, when):
 
 def test_day_and_month_that_could_be_swapped_are_never_guessed(load):
     text = "when,catch_kg\n01/02/2020,1\n"
-    with pytest.raises(InputError, match='could have the day or the month first.*"dates: day_first"'):
+    with pytest.raises(InputError, match=r'could have the day or the month first.*"dates: day_first"'):
         load(TOWS, text, **CALENDAR)
     assert values(load(TOWS, text, dates="day_first", **CALENDAR), "month") == [2]
     assert values(load(TOWS, text + "01/20/2020,1\n", **CALENDAR), "month") == [1, 1]
     assert values(load(TOWS, text.replace("when", "Date")), "year") == [2020]
-    with pytest.raises(InputError, match="row 2.*could have the day"):  # a spreadsheet has converted only some
+    with pytest.raises(InputError, match=r"row 2.*could have the day"):  # a spreadsheet has converted only some
         load(TOWS, [["when", "catch_kg"], [datetime.date(2020, 2, 6), 1], ["13/06/2020", 1]], **CALENDAR)
 
 

@@ -117,7 +117,7 @@ def test_a_record_that_lacks_values_is_not_taken_for_a_note(load):
 
 def test_both_rows_of_a_header_name_a_column(load):
     text = "year,area,Halibut,,Rockfish,\n,,harvest,se,harvest,se\n2020,N,1,2,3,4\n"
-    with pytest.raises(InputError, match='appears 2 times. Name both rows of its header, as "Halibut harvest"'):
+    with pytest.raises(InputError, match=r'appears 2 times. Name both rows of its header, as "Halibut harvest"'):
         load(HARVEST, text)
     records = load(HARVEST, text, columns={"harvest": "Rockfish harvest", "se": "Rockfish se"})
     assert values(records, "harvest", "se") == [[3, 4]]
@@ -180,7 +180,7 @@ def test_a_code_that_is_also_a_mark_for_no_data(load):
         ["SD", 3],
     ]
     text = HEAD + PARTS.replace("South", "NA")
-    with pytest.raises(InputError, match='if it is a code, add "codes: {area: {NA: NA}}"'):
+    with pytest.raises(InputError, match=r'if it is a code, add "codes: {area: {NA: NA}}"'):
         load(HARVEST, text)
     assert values(load(HARVEST, text, codes={"area": {"NA": "NA"}}), "area") == ["North", "NA"]
 

@@ -102,7 +102,7 @@ def test_a_join_looks_up_columns_and_refuses_a_key_with_two_answers(load):
     assert values(
         load(TOWS, CATCH, HAULS, join={"by": "haul"}, filter={"code": "pink"}, by="haul"), "year", "catch_kg"
     ) == [[2020, 2.5], [2021, 4]]
-    with pytest.raises(InputError, match="second.csv, row 5: an earlier row has the same haul"):
+    with pytest.raises(InputError, match=r"second.csv, row 5: an earlier row has the same haul"):
         load(TOWS, CATCH, HAULS + "1,2019,1\n", join={"by": "haul"})
 
 

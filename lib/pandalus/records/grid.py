@@ -6,6 +6,7 @@ from itertools import zip_longest
 
 import numpy as np
 import pandas as pd
+import pyarrow
 
 from pandalus import limits
 from pandalus.errors import InputError
@@ -85,11 +86,20 @@ def folded(cells: pd.Series) -> pd.Series:
     return values.take(codes).set_axis(cells.index)
 
 
+def has_letters(cells: pd.Series) -> bool:
+    """False only if no cell has one. Looking at the column's bytes as a whole is far quicker than at each cell."""
+    for chunk in pyarrow.chunked_array(cells).chunks:
+        _, offsets, content = chunk.buffers()
+        if len(chunk) and content is not None:
+            start, end = np.frombuffer(offsets, np.int64)[[chunk.offset, chunk.offset + len(chunk)]]
+            if np.frombuffer(content, np.uint8)[start:end].max(initial=0) >= ord("A"):
+                return True
+    return False
+
+
 def is_blank(cells: pd.Series) -> pd.Series:
-    blank = cells == ""
-    first = cells.str.slice(0, 1)
-    if (unsure := ~blank & ((first <= " ") | (first > "~"))).any():
-        blank[unsure] = each(cells[unsure], lambda cell: not trim(cell))
+    if (blank := (cells < "!") | (cells > "~")).any():
+        blank[blank] = each(cells[blank], lambda cell: not trim(cell)).to_numpy()
     return blank
 
 
@@ -106,4 +116,6 @@ def group_numbers(keys: pd.DataFrame) -> pd.Series:
     """A number for each row, the same for rows whose cells are the same, in order of first appearance."""
     if not keys.shape[1]:
         return pd.Series(0, keys.index)
+    if keys.shape[1] == 1:
+        return pd.Series(pd.factorize(keys.iloc[:, 0], use_na_sentinel=False)[0], keys.index)
     return keys.groupby(list(keys), dropna=False, sort=False).ngroup()

@@ -57,7 +57,7 @@ def join_file(first: Sheet, join: Join, wanted: Collection[str], numeric: Collec
     if not any(place in rules or place in brought for place in species):
         warn_of_pooled_species(second, set())
 
-    rows = pd.DataFrame({"key": _among(theirs, second), "kind": group_numbers(second.keys(list(brought)))})
+    rows = _among(theirs, second).to_frame("key").assign(kind=group_numbers(second.keys(list(brought))).to_numpy())
     if not sums:
         repeats = rows["key"].duplicated() & (~rows.duplicated() | any(name in numeric for name in brought.values()))
         cause = f'an earlier row has the same {prose.listing(join.by.values())}; list what to add up under "sum"'
@@ -65,7 +65,7 @@ def join_file(first: Sheet, join: Join, wanted: Collection[str], numeric: Collec
     _stop_at_faults(first, second)
     _account(first, second, join, pd.Series(ours, first.cells.index), rows["key"])
 
-    groups = group_numbers(rows)
+    groups = group_numbers(rows if brought else rows[["key"]])
     heads = ~groups.duplicated()
     table = rows[heads].assign(at=np.flatnonzero(heads)).reset_index(drop=True)
     totals = _among(values, second).groupby(groups).sum(skipna=False) if sums else None

@@ -45,9 +45,10 @@ def fold_header(value: object) -> str:
 def one_spelling(labels: pd.Series) -> pd.Series:
     """Spell each code the way that most of its rows do."""
     usual: dict[str, str] = {}
-    counts = labels.value_counts()
-    if len({fold(label) for label in counts.index}) == len(counts):
+    words = [label for label in set(labels.dropna().tolist()) if not (label.isdigit() and label.isascii())]
+    if len(codes := set(map(fold, words))) == len(words) and not any(map(str.isdigit, codes)):
         return labels
+    counts = labels.value_counts()
     for label, _ in sorted(counts.items(), key=lambda item: (-item[1], item[0])):
         usual.setdefault(fold(label), label)
     return labels.map({label: usual[fold(label)] for label in counts.index}).astype(object)

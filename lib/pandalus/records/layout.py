@@ -44,12 +44,12 @@ def _repeated_headers(sheet: Sheet, read: Collection[int]) -> pd.Series:
     grid, cells = sheet.grid, sheet.cells
     header = [fold_header(name) for name in grid.header]
     names = {*header, *(fold_header(name) for others in grid.other_names.values() for name in others), ""}
-    numbered = [name for name in grid.header if _NUMBER.fullmatch(name)]
-    wordy = all_cells(cells, lambda one: ~one.str.fullmatch(r"-?[0-9][0-9.]*") | one.isin(numbered))
+    numbered = [name for name in grid.header if "-" <= name < ":"]  # those that start as a number does
+    wordy = all_cells(cells, lambda one: (one < "-") | (one >= ":") | (one.isin(numbered) if numbered else False))
+    if not wordy.any():
+        return wordy
     named = cells[wordy].apply(lambda one: each(one, lambda cell: fold_header(cell) in names - {""}))
     is_header = pd.Series(False, cells.index)
-    if not named.to_numpy().any():
-        return is_header
     filled = ~cells[wordy].apply(is_blank)
     is_header[wordy] = (named == filled).all(axis=1) | (named.sum(axis=1) >= max(len(read) / 2, 3))
     starts = np.flatnonzero(is_header)

@@ -78,6 +78,8 @@ def _validate(records: Records, name: str, column: pa.Column, unreadable: pd.Ser
     values = records.frame[name]
     if not column.nullable:
         records.reject(values.isna() & ~unreadable.reindex(values.index), name, "there is no value")
+    if not column.checks:
+        return
     distinct = pd.DataFrame({name: values.dropna().unique()})
     try:
         column.validate(distinct, lazy=True)

@@ -27,6 +27,8 @@ def reject_repeats(records: Records, keys: list[str]) -> None:
 
 def warn_of_pasted_rows(records: Records) -> None:
     """In a table with no key, single rows may well be alike; a run of them, or a whole year, was pasted twice."""
+    if any(records.frame[name].is_unique for name in records.frame if name != "year"):
+        return
     cells = pd.concat([records.frame, records.unread], axis=1, ignore_index=True).reset_index(drop=True)
     row = group_numbers(cells)
     if not (again := row.duplicated()).any():

@@ -88,13 +88,13 @@ def _not_text(source: File) -> InputError:
 
 def _regular(text: str, delimiter: str, lines: int, width: int) -> pd.DataFrame | None:
     """The fast way, for a file in which each line is one row and all rows are equally long."""
-    if not width or f'{delimiter} "' in text or text.count('"') % 2:
+    if not width or ('"' in text and (f'{delimiter} "' in text or text.count('"') % 2)):
         return None
     names = [str(place) for place in range(width)]
     with suppress(pyarrow.ArrowInvalid):
         table = arrow_csv.read_csv(
             pyarrow.py_buffer(text.encode()),
-            arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 30),
+            arrow_csv.ReadOptions(column_names=names, use_threads=False),
             arrow_csv.ParseOptions(delimiter=delimiter, newlines_in_values=True, ignore_empty_lines=False),
             arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pyarrow.large_string()), check_utf8=False),
         )

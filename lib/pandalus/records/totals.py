@@ -8,7 +8,7 @@ import pandas as pd
 
 from pandalus import prose
 from pandalus.checks import Check
-from pandalus.records.grid import group_numbers
+from pandalus.records.grid import group_numbers, has_letters
 from pandalus.records.labels import NO_DATA, fold
 from pandalus.records.sheet import Sheet
 
@@ -32,12 +32,15 @@ def leave_out_totals(
     numbers = list(amounts)
     labels, amounts = list(labels), amounts.drop(columns=[place for place in labels if place in amounts])
     is_read = {*labels, *numbers}
-    words = _matching(sheet, _TOTAL, asked)
-    means = _matching(sheet, _MEAN, asked, numbers)
+    texts = {place: pd.Series(cells.unique()) for place, cells in sheet.cells.items() if has_letters(cells)}
+    words = _matching(sheet, texts, _TOTAL, asked)
+    means = _matching(sheet, {place: texts[place] for place in numbers if place in texts}, _MEAN, asked)
+    maybe = _matching(sheet, {place: texts[place] for place in labels if place in texts}, _MAYBE, asked)
     # Where a number should stand, or in a label, the word is enough. In a remark it is not.
     certain = words.filter(items=numbers).any(axis=1) | means.any(axis=1)
     named = words.filter(items=labels).any(axis=1) & ~certain
-    words = pd.concat([words, means, _matching(sheet, _MAYBE, asked, labels)], axis=1).T.groupby(level=0).any().T
+    for place, found in [*means.items(), *maybe.items()]:
+        words[place] = found | words.get(place, False)
     if (suspect := words.any(axis=1)).any():
         keys = sheet.keys(labels)
         wild = keys.isin(NO_DATA) | words.reindex(columns=labels, fill_value=False)
@@ -53,17 +56,14 @@ def leave_out_totals(
 
 
 def _matching(
-    sheet: Sheet, pattern: str, asked: Mapping[int, Collection[str]], places: Collection[int] | None = None
+    sheet: Sheet, words: Mapping[int, pd.Series], pattern: str, asked: Mapping[int, Collection[str]]
 ) -> pd.DataFrame:
-    """Which cells match, in the columns that have any such."""
+    """Which cells match, in the columns that have any such among their distinct ``words``."""
     found = {}
-    for place in sheet.cells if places is None else places:
-        cells = sheet.cells[place]
-        lettered = cells[cells >= "A"] if not cells.str.contains(" ", regex=False).any() else cells
-        distinct = pd.Series(lettered.unique())
+    for place, distinct in words.items():
         hits = [cell for cell in distinct[distinct.str.contains(pattern)] if fold(cell) not in asked.get(place, ())]
         if hits := [cell for cell in hits if len(re.findall(r"\w+", cell)) <= 4]:
-            found[place] = cells.isin(hits)
+            found[place] = sheet.cells[place].isin(hits)
     return pd.DataFrame(found, sheet.cells.index, dtype=bool)
 
 

@@ -72,6 +72,9 @@ class CellReader:
 
     def _plain_numbers(self, cells: pd.Series) -> tuple[np.ndarray, np.ndarray]:
         """Most cells are plain digits, which need not be taken one at a time."""
+        if self.kind == "label" and not (self.codes or self.missing or self.parse):
+            plain = cells.str.fullmatch(r"-?[1-9][0-9]*").to_numpy()
+            return np.where(plain, cells.to_numpy(object), None), plain
         if self.kind not in ("number", "integer") or "*" in self.codes:
             return np.full(len(cells), None, dtype=object), np.zeros(len(cells), dtype=bool)
         pattern = r"-?[0-9]{1,5}" if self.parse else r"-?[0-9]{1,20}"
