@@ -68,7 +68,7 @@ def join_file(first: Sheet, join: Join, wanted: Collection[str], numeric: Collec
     groups = group_numbers(rows if brought else rows[["key"]])
     heads = ~groups.duplicated()
     table = rows[heads].assign(at=np.flatnonzero(heads)).reset_index(drop=True)
-    totals = _among(values, second).groupby(groups).sum(skipna=False) if sums else None
+    totals = _among(values, second).groupby(groups).sum(skipna=False)
     matches = pd.DataFrame({"key": ours, "position": np.arange(len(ours))})
     by_species = len(brought) == 1 and next(iter(brought)) in species
     if by_species:  # each row of the first file then has a row for every species, found or not
@@ -79,7 +79,7 @@ def join_file(first: Sheet, join: Join, wanted: Collection[str], numeric: Collec
     if len(matches) > len(ours):
         first.repeat(matches["position"].to_numpy())
     found, absent = matches["index"].fillna(-1).to_numpy(int), "" if join.absent is None else f"{join.absent:g}"
-    for place in sums if totals is not None else ():
+    for place in sums:
         texts = pd.array(pyarrow.array(totals[place].to_numpy(), from_pandas=True).cast("large_string"), dtype=TEXT)
         _add(first, second.grid.header[place], texts.fillna("").take(found, allow_fill=True).fillna(absent), ".")
     for place, name in brought.items():

@@ -77,7 +77,7 @@ def _is_note(sheet: Sheet, position: int, numeric: Collection[int], needed: Coll
     filled = [cell for cell in row if cell]
     if any(_NUMBER.fullmatch(row[place]) for place in numeric if place) or not re.search(r"[^\W\d]{2}", "".join(row)):
         return False
-    apart = np.isin(sheet.rows[max(position - _MOST_NOTES, 0) : position + 1], sheet.after_gap).any()
+    apart = any(np.isin(sheet.rows[max(position - _MOST_NOTES, 0) : position + 1], sheet.after_gap))
     lacking = any(not row[place] or place in numeric for place in needed)
     is_prose = any(_NOTE.match(cell) for cell in filled[:2])
     few = len(filled) == 1 or (is_prose and not any(row[len(filled) :]) and len(filled) < len(sheet.grid.header))

@@ -85,8 +85,8 @@ class File(Keys):
             raise ValueError('give a path, or a mapping with "file"')
         given = value.get("file") if isinstance(value, dict) else None
         if not isinstance(given, pd.DataFrame):
-            return validate(value | {"file": str(given)} if isinstance(given, Path) else value)
-        source = validate(value | {"file": "the data frame"})
+            return validate(dict(value) | {"file": str(given)} if isinstance(given, Path) else value)
+        source = validate(dict(value) | {"file": "the data frame"})
         source._frame = given
         return source
 

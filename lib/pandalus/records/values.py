@@ -45,7 +45,7 @@ class CellReader:
             try:
                 values[position] = self._cell(cell, codes)
             except ValueError as error:
-                reasons[position] = str(error)
+                values[position], reasons[position] = None, str(error)
         return (
             pd.Series(values, dtype=_DTYPES.get(self.kind, object)).take(places).set_axis(cells.index),
             pd.Series(reasons, dtype="category").take(places).set_axis(cells.index),
@@ -74,7 +74,7 @@ class CellReader:
         """Most cells are plain digits, which need not be taken one at a time."""
         if self.kind == "label" and not (self.codes or self.missing or self.parse):
             plain = cells.str.fullmatch(r"-?[1-9][0-9]*").to_numpy()
-            return np.where(plain, cells.to_numpy(object), None), plain
+            return cells.to_numpy(object, copy=True), plain
         if self.kind not in ("number", "integer") or "*" in self.codes:
             return np.full(len(cells), None, dtype=object), np.zeros(len(cells), dtype=bool)
         pattern = r"-?[0-9]{1,5}" if self.parse else r"-?[0-9]{1,20}"

@@ -125,7 +125,7 @@ def read_parquet(content: bytes, source: File) -> Grid:
 def read_frame(frame: pd.DataFrame, source: File) -> Grid:
     """Its rows are numbered as in the CSV file that it would make. A named index is a column."""
     frame = frame.reset_index(drop=not any(frame.index.names), allow_duplicates=True)
-    check_size(*frame.shape, source.name)
+    check_size(len(frame), frame.shape[1], source.name)
     columns = {}
     for place, (name, values) in enumerate(frame.items()):
         codes, distinct = pd.factorize(values.astype(str) if values.dtype == "float32" else values)
