@@ -33,7 +33,7 @@ def project(folder, boxes, box_kg=10, marks=None, **keys):
     (folder / "raw").mkdir(exist_ok=True)
     for year, count in boxes.items():
         pd.DataFrame({"vessel": ["Secret Star"], "boxes": [count]}).to_csv(folder / f"raw/{year}.csv", index=False)
-    files = [{"file": f"raw/{year}.csv", **marks} if marks else f"raw/{year}.csv" for year in boxes]
+    files = [{"file": f"raw/{year}.csv", **marks} if marks else f"raw\\{year}.csv" for year in boxes]
     return write_report(folder, {"limit": {"catch": TABLE}}, prepare={"files": files, "box_kg": box_kg}, **keys)
 
 

@@ -13,7 +13,7 @@ from pandalus.build.fingerprint import digest, file_hash
 from pandalus.build.kept_inputs import keep_inputs
 from pandalus.build.report_file import Report
 from pandalus.build.reuse import Earlier, new_entry, result_paths
-from pandalus.records.source import Source
+from pandalus.records.source import File
 from pandalus.simulated import is_marked
 
 Say = Callable[[str], None]
@@ -73,6 +73,6 @@ def _inputs(report: Report, folder: Path, builds: Earlier, say: Say) -> dict[str
     return entries
 
 
-def _tables_read(sources: Sequence[Source], folder: Path) -> list[tuple[str | None, bool]]:
+def _tables_read(sources: Sequence[File], folder: Path) -> list[tuple[str | None, bool]]:
     paths = [folder / "tables" / one.chapter / f"{one.table}.csv" for one in sources if one.chapter]
     return [(file_hash(path) if path.exists() else None, is_marked(path.parent)) for path in paths]

@@ -17,7 +17,7 @@ from pandalus.chapter.tables import write_csv
 from pandalus.document.blocks import SIMULATED_NOTICE
 from pandalus.records import Records
 from pandalus.records.records import Origin
-from pandalus.records.source import Source, as_list
+from pandalus.records.source import File, as_list
 from pandalus.simulated import MARKER, is_marked
 
 
@@ -44,7 +44,7 @@ def keep_inputs(report: Report, plan: ChapterPlan, read: Mapping[str, Records], 
 
 
 def _keep(
-    report: Report, plan: ChapterPlan, source: Source, origin: Origin | None, folder: Path, stem: str
+    report: Report, plan: ChapterPlan, source: File, origin: Origin | None, folder: Path, stem: str
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """The mapping that reads what is kept, and what the manifest says of the original."""
     parts = [one for one in with_joined(source) if not report.awaits(one)]
@@ -58,7 +58,7 @@ def _keep(
     is_kept = report.settings.keep_inputs and not is_secret
 
     if origin and origin.rows is not None:
-        mapping: dict[str, Any] = {"file": f"{stem}.csv", "decimal": "."}
+        mapping: dict[str, Any] = {"file": f"{stem}.csv", "decimal": ".", "verbatim": True}
         if is_kept:
             write_csv(origin.rows.convert_dtypes(), folder / mapping["file"])
             description["keys"] = origin.keys
@@ -77,7 +77,7 @@ def _keep(
     return mapping, description | {"kept": f"inputs/{mapping['file']}" if is_kept else None}
 
 
-def _dump(source: Source) -> dict[str, Any]:
+def _dump(source: File) -> dict[str, Any]:
     return source.model_dump(mode="json", by_alias=True, exclude_unset=True)
 
 

@@ -13,7 +13,7 @@ from pandalus.build.own_inputs import as_paths, own_sources, unwatched
 from pandalus.build.yaml_file import read_yaml
 from pandalus.errors import InputError, suggestion
 from pandalus.parameters import Keys, Name, Seed, Year
-from pandalus.records.source import Source, as_list
+from pandalus.records.source import File, Source, as_list
 
 
 class Settings(Keys):
@@ -48,14 +48,14 @@ class ChapterPlan:
     """``given``, with the notebook's defaults for the rest."""
 
     @property
-    def origins(self) -> list[Source]:
+    def origins(self) -> list[File]:
         """Every file and table that it reads, those that a mapping joins included."""
         return [part for sources in self.sources.values() for one in sources for part in with_joined(one)]
 
 
-def with_joined(source: Source) -> list[Source]:
+def with_joined(source: File) -> list[File]:
     """A mapping, and then the one that it joins."""
-    return [source, *filter(None, [getattr(source, "join", None)])]
+    return [source, source.join] if isinstance(source, Source) and source.join else [source]
 
 
 @dataclass(frozen=True)
@@ -77,11 +77,11 @@ class Report:
         """Every notebook that is run."""
         return [*filter(None, [self.prepare]), *self.chapters.values()]
 
-    def is_prepared(self, source: Source) -> bool:
+    def is_prepared(self, source: File) -> bool:
         """Whether it is a table of the preparing notebook."""
         return self.prepare is not None and source.chapter == PREPARE
 
-    def awaits(self, source: Source) -> bool:
+    def awaits(self, source: File) -> bool:
         """Whether it is a table that is there only once a chapter has run."""
         return bool(source.chapter) and not self.is_prepared(source)
 
@@ -131,7 +131,7 @@ def _no_such_need(name: str, need: str, listed: dict[str, Any]) -> str:
     return f'{name} reads from "{need}", which is not a chapter of this report.{suggestion(need, listed)}'
 
 
-def _half_confidential(files: list[Source], folder: Path) -> list[str]:
+def _half_confidential(files: list[File], folder: Path) -> list[str]:
     secret = {(folder / one.path()).resolve() for one in files if one.confidential}
     names = (one.name for one in files if secret and not one.confidential and (folder / one.path()).resolve() in secret)
     return [

@@ -1,13 +1,17 @@
 """Read and write a report file's YAML, within limits."""
 
+import re
 from pathlib import Path
 from typing import Any
 
 from ruamel.yaml import YAML, YAMLError
 from ruamel.yaml.events import CollectionEndEvent, CollectionStartEvent
+from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 
 from pandalus import limits
 from pandalus.errors import InputError
+
+_HOLD_CODES = {"filter", "pick", "se_rows", "codes", "constants"}
 
 
 def _yaml() -> YAML:
@@ -25,7 +29,7 @@ def read_yaml(path: Path) -> dict[str, Any]:
         if len(text) > limits.REPORT_FILE_BYTES:
             raise InputError(f"{path.name}: a report file may have at most {limits.REPORT_FILE_BYTES:,} bytes.")
         _check_depth(text, path.name)
-        content = _yaml().load(text)
+        content = _load(text)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}.") from None
     except YAMLError as error:
@@ -40,6 +44,33 @@ def read_yaml(path: Path) -> dict[str, Any]:
         raise InputError(f'{path.name}: a report file is a mapping of keys, with at least "chapters".')
     _check_expansion(content, path.name)
     return content
+
+
+def _load(text: bytes) -> Any:
+    yaml = _yaml()
+    if (document := yaml.compose(text)) is None:
+        return None
+    _keep_codes_as_text(document)
+    return yaml.constructor.construct_document(document)
+
+
+def _keep_codes_as_text(document: Node) -> None:
+    """Among a mapping's codes, 37E5 is an ICES rectangle and not 3,700,000, and a date is matched as it is written."""
+    waiting, seen = [(document, False)], set()
+    while waiting:
+        node, among_codes = waiting.pop()
+        if (id(node), among_codes) in seen:  # through an alias
+            continue
+        seen.add((id(node), among_codes))
+        if isinstance(node, SequenceNode):
+            waiting += [(item, among_codes) for item in node.value]
+        elif isinstance(node, MappingNode):
+            names = [key.value if isinstance(key, ScalarNode) else "" for key, _ in node.value]
+            holders = {"where", *(_HOLD_CODES if {"file", "chapter", "<<"} & set(names) else ())}
+            for name, (key, value) in zip(names, node.value, strict=True):
+                waiting += [(key, among_codes), (value, among_codes or name in holders)]
+        elif among_codes and (str(node.tag).endswith(":timestamp") or re.fullmatch(r"\d+[eE]\d+", node.value)):
+            node.tag = "tag:yaml.org,2002:str"
 
 
 def write_yaml(content: dict[str, Any], path: Path) -> None:
