@@ -39,13 +39,19 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"pandalus {version('pandalus')}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     init = commands.add_parser("init", help="write a working project to adapt")
+    draft = commands.add_parser("map", help="print a mapping for an export, to start from")
     check = commands.add_parser("check", help="read and validate every input; fit nothing")
     build = commands.add_parser("build", help="build a report")
     verify = commands.add_parser("verify", help="rebuild a built report, and name any table that differs")
-    for command, run in [(init, _init), (check, _check), (build, _build), (verify, _verify)]:
+    for command, run in [(init, _init), (draft, _map), (check, _check), (build, _build), (verify, _verify)]:
         command.set_defaults(run=run)
 
     init.add_argument("folder", type=Path, metavar="DIR")
+    draft.add_argument("file", type=Path, help="the export")
+    draft.add_argument("chapter", help="the chapter that is to read it")
+    draft.add_argument("--input", metavar="KEY", help="which of the chapter's inputs it is; by default a guess")
+    draft.add_argument("--sheet", help="the sheet of a workbook; by default a guess")
+    draft.add_argument("--join", type=Path, metavar="FILE", help="a second table to join to it, such as the catches")
     verify.add_argument("folder", type=Path, metavar="DIR", help="a built report")
     for command in (check, build):
         command.add_argument("file", type=Path, help="the report file")
@@ -97,6 +103,15 @@ def _init(options: argparse.Namespace) -> None:
 
     init_project(options.folder)
     _say(f"Wrote a project in {options.folder}. From there: pandalus build report.yml --out report")
+
+
+def _map(options: argparse.Namespace) -> None:
+    from pandalus.drafting.report import draft_report
+
+    text = draft_report(options.file, options.chapter, key=options.input, sheet=options.sheet, join=options.join)
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8")  # it is being saved as a report file
+    _say(text)
 
 
 def _check(options: argparse.Namespace) -> None:

@@ -72,14 +72,16 @@ _UNITS = [
     _by_spelling({"h": "hr hrs hour hours", "min": "mins minutes", "s": "sec seconds"}),
     _by_spelling({"proportion": "", "percent": "pct"}),
 ]
+_ANY_UNIT = {spelling: unit for units in _UNITS for spelling, unit in units.items()}
 _OTHER_NAMES = {
-    "angler day": "effort",
+    "angler days": "angldays, effort",
     "area": "port, district, subarea, location",
     "area km2": "stratum area, size",
-    "catch": "landing, harvest, total weight, weight, yield, removal, count, density, cpue",
+    "catch": "landing, harvest, total weight, weight, yield, removal, lb, count, density",
     "catch kg": "catch weight, total weight, weight, landing, biomass, kg",
     "count": "catch number, total number, number caught, abundance, catch, quantity",
     "day": "date",
+    "depth zone": "depth stratum, depth band",
     "distance m": "tow length, haul length",
     "effort": "duration, hour, hour fished, angler day, swept",
     "effort h": "duration, hour",
@@ -98,16 +100,19 @@ _OTHER_NAMES = {
     "mean weight": "average weight",
     "opening m": "net width, wing spread, wingspread",
     "pot": "trap",
-    "pots": "pot hauled, number of pot, pot lifted, pot fished, trap hauled, number of trap, pot lift",
+    "pots": "pot hauled, pot count, number of pot, pot lifted, pot fished, trap hauled, number of trap, pot lift",
     "sampled": "sample, measured",
     "se": "standard error, std error, stderr",
+    "season": "quarter",
     "set": "string, effort number, station, haul",
     "sex": "gender, stage, sexe",
     "site": "location, bay, area, port",
     "soak h": "soak time",
     "species": "scientific name, common name, taxon, aphia",
     "station": "string, set, effort number",
+    "stratum": "day type",
     "swept km2": "area swept, area fished, area towed, effort",
+    "time of day": "day night",
     "tow": "haul, event, set, hauljoin",
     "user": "user group, sector, mode",
     "valid": "haul val, validity",
@@ -117,6 +122,7 @@ _OTHER_NAMES = {
 }
 _FILLER = {"id", "code", "name", "number", "of", "total", "start", "dd", "decimal", "degree", "deg", "in", "per"}
 _OTHER_THING = {"se", "sd", "cv", "var", "end", "type", "flag", "unit", "comment", "error", "target", "method"}
+_OTHER_THING |= {"door", "rope", "speed", "dir", "temp"}
 
 
 def likeliest(name: str, headers: Sequence[str]) -> str | None:
@@ -138,6 +144,8 @@ def likeness(name: str, header: str) -> float:
     names = [" ".join(ours[:-1] if units else ours), *_OTHER_NAMES.get(" ".join(ours), "").split(", ")]
     if name == "pots":  # the one name whose singular is another column
         names = names[1:]
+    elif name == "pot" and {"pots", "traps", "count"} & set(theirs):
+        return 0.0
     scores = [
         (0.95 if rank == 0 else 0.86 - 0.02 * rank) * _share(words(phrase), words(header))
         for rank, phrase in enumerate(names)
@@ -156,10 +164,10 @@ def unit_in(header: str, like: str) -> str | None:
 def words(header: str) -> list[str]:
     """A header's words, each in one spelling: "HaulDur" and "haul_durations" are the same."""
     singular = (
-        word if word in _WORDS or len(word) < 4 or _is_unit(word) else word.removesuffix("s")
+        word if word in _WORDS or len(word) < 4 or word in _ANY_UNIT else word.removesuffix("s")
         for word in _spelled(header)
     )
-    return [_WORDS.get(word, word) for word in singular]
+    return [_WORDS.get(word) or _ANY_UNIT.get(word, word) for word in singular]
 
 
 @lru_cache(maxsize=4096)
@@ -176,10 +184,6 @@ def _unit(spelled: Sequence[str], units: dict[str, str]) -> str | None:
     return units[named[-1]] if named else None
 
 
-def _is_unit(word: str) -> bool:
-    return any(word in units for units in _UNITS)
-
-
 def _share(wanted: list[str], found: list[str]) -> float:
     """1 if the header is the phrase; less for each word that it has besides; 0 if it lacks one."""
     if not set(wanted) <= set(found):
@@ -191,5 +195,5 @@ def _share(wanted: list[str], found: list[str]) -> float:
         return 0.95 if _WORDS.get(rest, rest) in {"", *_FILLER} else 0.65 * (len(rest) <= 3 and whole.endswith(run))
     share = 1.0
     for word in (word for word in found if word not in wanted):
-        share *= 0.4 if word in _OTHER_THING else 0.97 if word in _FILLER or _is_unit(word) else 0.8
+        share *= 0.4 if word in _OTHER_THING else 0.97 if word in _FILLER or word in _ANY_UNIT else 0.8
     return share

@@ -1,0 +1,1 @@
+"""``pandalus map``: look at an export, and draft the mapping that reads it."""
