@@ -236,3 +236,19 @@ def example() -> dict[str, pd.DataFrame | str]:
     return files | {
         "trawl_biomass_mask.geojson": json.dumps({"type": "FeatureCollection", "features": features}) + "\n"
     }
+
+
+def stratified_survey(
+    rng: np.random.Generator, tows: dict[str, int], *, log_sd: float = 0.8, empty: float = 0.2
+) -> tuple[pd.DataFrame, pd.DataFrame, float]:
+    """Random tows in each stratum, the strata's areas, and the true biomass in tonnes.
+
+    The strata grow in area, and their mean densities differ by lot. A share of the tows is ``empty``.
+    """
+    strata = pd.DataFrame({"stratum": list(tows), "area_km2": np.linspace(100, 200, len(tows))})
+    means = pd.Series(500 * rng.lognormal(0, 0.5, len(tows)), list(tows))
+    rows = pd.DataFrame({"stratum": np.repeat(list(tows), list(tows.values()))})
+    patchiness = rng.lognormal(-(log_sd**2) / 2, log_sd, len(rows)) * (rng.random(len(rows)) > empty) / (1 - empty)
+    rows["swept_km2"] = rng.normal(0.02, 0.002, len(rows)).round(4)
+    rows["catch_kg"] = rows["stratum"].map(means) * patchiness * rows["swept_km2"]
+    return rows, strata, float(strata["area_km2"].to_numpy() @ means.to_numpy() / 1000)

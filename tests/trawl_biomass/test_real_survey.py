@@ -1,7 +1,10 @@
-"""The whole chapter on Newfoundland's northern shrimp survey."""
+"""The whole chapter on real surveys, of Newfoundland and of the Bering Sea."""
 
+import numpy as np
+import pandas as pd
 import pytest
 
+from damage.run import run_keys
 from support import build, readable_text, result, statuses, worked_example, write_report
 
 
@@ -19,3 +22,23 @@ def test_division_2j_builds_for_ten_years_with_all_four_estimators(agency_data, 
     assert f"The catch ceiling for 2J in 2014 is {round(ceilings['ceiling_t'].iloc[-1], -1):,.0f} t" in readable_text(
         out
     )
+
+
+def test_the_bering_survey_gives_all_the_agencys_biomasses_and_cvs(agency_data):
+    expected = pd.read_csv(agency_data / "bering" / "nbs_expected.csv")
+    keys = worked_example("bering.yml", agency_data / "bering")["trawl_biomass"]
+    one = keys["tows"]
+    tows = [
+        one | {"join": one["join"] | {"filter": {"species_code": code}}, "constants": {"species": code}}
+        for code in expected["species_code"].unique().tolist()
+    ]
+    found = run_keys("trawl_biomass", keys | {"tows": tows})
+    rows = pd.concat([found["by_stratum"], found["biomass"].assign(stratum=99902)]).query("biomass_t > 0")
+    both = expected.merge(rows, left_on=["species_code", "year", "area_id"], right_on=["species", "year", "stratum"])
+    assert len(both) == len(rows) == 156
+    np.testing.assert_allclose(both["biomass_t_y"], both["biomass_t_x"], rtol=1e-4)
+    np.testing.assert_allclose(both["se_t"] / both["biomass_t_y"], both["cv"], rtol=1e-4)
+    # svytotal of R's survey 4.1.1
+    pandalus = found["biomass"].query("species == 66020 and year == 2023")
+    assert pandalus[["biomass_t", "se_t"]].iloc[0].tolist() == pytest.approx([231.0838968238, 76.7949001619])
+    assert found["ceilings"]["ceiling_t"].notna().all()

@@ -11,6 +11,7 @@ from pandalus.trawl_biomass.ages import (
 )
 from pandalus.trawl_biomass.biomass import estimate_biomass
 from pandalus.trawl_biomass.ceilings import HarvestRule, area_biomass, catch_ceilings, reapportion
+from pandalus.trawl_biomass.closures import ground_ceilings
 from pandalus.trawl_biomass.density import tow_densities
 from pandalus.trawl_biomass.design import in_last_year
 from pandalus.trawl_biomass.extrapolation import extrapolate_biomass, with_extrapolated
@@ -36,6 +37,7 @@ __all__ = [
     "fishing_power",
     "fit_modes",
     "forecast_ceilings",
+    "ground_ceilings",
     "in_last_year",
     "maps",
     "modal_analysis",

@@ -109,14 +109,14 @@ def stock_at_age(
     totals, samples = biomass.chosen.set_index(SURVEY)["biomass_t"], lengths.groupby(SURVEY)
     rows = []
     for key, fit in modes.items():
-        if key not in biomass.fits:
+        if key not in biomass.weighted_tows:
             continue
-        survey, life = biomass.fits[key], biology[key[2]]
+        tows, life = biomass.weighted_tows[key], biology[key[2]]
         numbers = tonnes = np.full(life.age_classes, np.nan)
         if not fit.problem:
             numbers, kg = (
-                np.maximum([biomass.weights[key] @ survey.at_stations(column) for column in by_tow.T], 0)
-                for by_tow in age_densities(survey.tows, samples.get_group(key), fit, life)
+                np.maximum(tows["weight"].to_numpy() @ by_tow, 0)
+                for by_tow in age_densities(tows, samples.get_group(key), fit, life)
             )
             scale = totals[key] / kg.sum() if kg.any() else 0
             numbers, tonnes = 1000 * scale * numbers, scale * kg

@@ -1,6 +1,5 @@
-"""Biomass by four estimators over a range of cell sizes, and the choice among them."""
+"""Biomass by four estimators over a range of cell sizes and by the stratified mean, and the choice among them."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -10,76 +9,17 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from pandalus.trawl_biomass import kriging, sector
-from pandalus.trawl_biomass.design import METHODS, SURVEY
+from pandalus.errors import InputError
+from pandalus.trawl_biomass import sector
+from pandalus.trawl_biomass.design import METHODS, SURVEY, matching
+from pandalus.trawl_biomass.doubts import reasons
 from pandalus.trawl_biomass.grid import Grid, cell_size_for, make_grid, usual_cell_sizes
 from pandalus.trawl_biomass.ground import Ground
-from pandalus.trawl_biomass.smoothing import Surface
-from pandalus.trawl_biomass.spline import Spline
-from pandalus.trawl_biomass.variogram import MeanError, fit_variogram
+from pandalus.trawl_biomass.stratified import strata_of, stratified_mean
+from pandalus.trawl_biomass.survey_fit import SurveyFit
 
 _CELLS_FOR_ERROR = 2000
 LEVEL_SIZES = 3
-
-
-class SurveyFit:
-    """The four estimators, fitted to one survey's ``lon``, ``lat`` and ``density`` in kg per km².
-
-    Tows at the very same position are one station to the interpolators, with their mean density.
-    """
-
-    def __init__(
-        self, tows: pd.DataFrame, ground: Ground, block: Grid, variogram: Mapping[str, Any], unreached: sector.Unreached
-    ) -> None:
-        self.tows, self.ground, self._unreached = tows, ground, unreached
-        positions = ground.metres(tows["lon"], tows["lat"]).round(2)
-        self.points, self._station, self._repeats = np.unique(
-            positions, axis=0, return_inverse=True, return_counts=True
-        )
-        self.values = self.at_stations(tows["density"].to_numpy())
-        self.variogram, covariance = fit_variogram(self.points, self.values, **variogram)
-        self._spline = Spline(ground, self.points, self.values)
-        self._error = MeanError(covariance, self.points, block)
-        self._kriging_weights = kriging.mean_weights(self.points, self.variogram, block)
-        # An error in fishing power or in the traps' calibration moves many stations together.
-        shared = tows.reindex(columns=["power_cv", "calibration_cv"]).fillna(0).mul(tows["density"], axis=0)
-        self._shared_errors = np.array([self.at_stations(column) for column in shared.to_numpy(float).T])
-
-    def at_stations(self, by_tow: np.ndarray) -> np.ndarray:
-        return np.bincount(self._station, by_tow) / self._repeats
-
-    def surface(
-        self, method: str, grid: Grid, values: np.ndarray | None = None, cell_m: float | None = None
-    ) -> Surface:
-        """Density in each cell. A map may interpolate other ``values``, or search by another ``cell_m``."""
-        values = self.values if values is None else values
-        if method == "sector":
-            radius_m = sector.RADIUS_CELLS * (cell_m or grid.cell_m)
-            return sector.search(self.points, values, grid, radius_m, self._unreached)
-        if method == "spline":
-            return self._spline.surface(values, grid)
-        if method == "kriging":
-            return Surface(kriging.krige(self.points, values, self.variogram, grid), self._kriging_weights)
-        weights = self._repeats / self._repeats.sum()
-        return Surface(np.full(len(grid.points), weights @ values), weights)
-
-    def standard_error(self, method: str, weights: np.ndarray) -> float:
-        """Of the mean density: for the mean as if the tows were random, otherwise from the variogram."""
-        sampling = self.tows["density"].sem() if method == "mean" else self._error.of(weights)
-        return math.hypot(sampling, *self._shared_errors @ weights)
-
-    def leave_one_out(self, method: str, cell_m: float) -> np.ndarray:
-        """Each station's density as predicted from the others, less that observed."""
-        if method == "sector":
-            predicted = sector.left_out(self.points, self.values, sector.RADIUS_CELLS * cell_m, self._unreached)
-        elif method == "spline":
-            predicted = self._spline.left_out(self.values)
-        elif method == "kriging":
-            predicted = kriging.left_out(self.points, self.values, self.variogram)
-        else:
-            sums = self.values * self._repeats
-            predicted = (sums.sum() - sums) / (self._repeats.sum() - self._repeats)
-        return np.maximum(predicted, 0) - self.values
 
 
 @dataclass(frozen=True)
@@ -89,8 +29,12 @@ class Biomass:
     by_cell: pd.DataFrame
     estimates: pd.DataFrame
     fits: dict[tuple, SurveyFit]
+    """The interpolators of each survey that has a mask."""
     weights: dict[tuple, np.ndarray]
-    """Each station's weight in the chosen estimate of each survey."""
+    """Each station's weight in the chosen estimate, where that is an interpolator's."""
+    weighted_tows: dict[tuple, pd.DataFrame]
+    """Each survey's tows, with the ``weight`` of each in the chosen estimate."""
+    by_stratum: pd.DataFrame | None
 
     @property
     def chosen(self) -> pd.DataFrame:
@@ -115,51 +59,109 @@ def estimate_biomass(
     variogram: Mapping[str, Any] | None = None,
     unreached: sector.Unreached = "mean",
     level_tolerance: float = 0.05,
+    strata: pd.DataFrame | None = None,
 ) -> Biomass:
     """Biomass for each year, ground and species in ``densities``.
 
     Parameters
     ----------
     densities
-        ``year``, ``ground``, ``species``, ``lon``, ``lat`` and ``density`` in kg per km².
+        ``year``, ``ground``, ``species``, ``density`` in kg per km², and ``lon`` and ``lat``, or ``stratum``.
+    grounds
+        The masks. With strata there need be none.
     cell_sizes_m
         By default, seven that suit the spacing of each survey's tows.
     method
-        The estimator to mark as chosen; ``auto`` is that with the least leave-one-out error.
+        The estimator to mark as chosen; ``auto`` is the stratified mean if there are strata, and otherwise that
+        with the least leave-one-out error.
     variogram
         ``model``, and any of ``range_m`` and ``nugget_share`` to hold fixed.
+    strata
+        ``ground``, ``stratum`` and ``area_km2``, and ``year`` if they change.
     """
+    require_inputs(method, has_mask=bool(grounds), has_strata=strata is not None)
     grid_of = cache(lambda name, cell_m: make_grid(grounds[name], cell_m))
-    by_cell, estimates, fits, chosen_weights = [], [], {}, {}
+    by_cell, estimates, by_stratum, fits, station_weights, weighted = [], [], [], {}, {}, {}
     for key, tows in densities.groupby(SURVEY):
-        survey, name = dict(zip(SURVEY, key, strict=True)), key[1]
-        ground = grounds[name]
-        block = grid_of(name, cell_size_for(ground, _CELLS_FOR_ERROR))
-        fit = fits[key] = SurveyFit(tows, ground, block, variogram or {}, unreached)
-        grids = [grid_of(name, size) for size in np.unique(cell_sizes_m or usual_cell_sizes(ground, len(fit.points)))]
-        levels, weights = {}, {}
-        for one in METHODS:
-            rows, by_size = zip(*(_total(fit, one, grid) for grid in grids), strict=True)
-            run = level_run([row["biomass_t"] for row in rows], level_tolerance)
-            by_cell += [survey | row | {"in_level_run": at in run} for at, row in enumerate(rows)]
-            used = run or range(len(rows))
-            middle = used[len(used) // 2]
-            errors, weights[one] = fit.leave_one_out(one, grids[middle].cell_m), by_size[middle]
-            levels[one] = survey | rows[middle]
-            levels[one] |= {
-                "biomass_t": np.median([rows[at]["biomass_t"] for at in used]),
-                "tows": len(tows),
-                "levels_off": bool(run),
-                "loo_rmse": np.sqrt(np.mean(errors**2)),
-                "loo_bias": errors.mean(),
-            }
-        # Where errors tie, as when there is no spatial pattern, the simplest estimator wins.
-        least = min(row["loo_rmse"] for row in levels.values()) * (1 + 1e-9) + 1e-9
-        best = next(one for one in METHODS if levels[one]["loo_rmse"] <= least) if method == "auto" else method
-        estimates += [row | {"chosen": one == best} for one, row in levels.items()]
-        chosen_weights[key] = weights[best]
+        survey, (year, name, _) = dict(zip(SURVEY, key, strict=True)), key
+        found: dict[str, _Estimate] = {}
+        if grounds:
+            ground = grounds[name]
+            block = grid_of(name, cell_size_for(ground, _CELLS_FOR_ERROR))
+            fit = fits[key] = SurveyFit(tows, ground, block, variogram or {}, unreached)
+            sizes = np.unique(cell_sizes_m or usual_cell_sizes(ground, len(fit.points)))
+            grids = [grid_of(name, size) for size in sizes]
+            found = {one: _interpolated(fit, one, grids, level_tolerance) for one in METHODS}
+        if strata is not None:
+            found["stratified"], parts = _stratified(tows, strata_of(strata, year, name))
+            by_stratum.append(pd.DataFrame(survey, parts.index).join(parts))
+        best = _least_error(found) if method == "auto" and strata is None else method.replace("auto", "stratified")
+        for one, estimate in found.items():
+            by_cell += [survey | row for row in estimate.by_cell]
+            estimates.append(survey | estimate.summary | {"chosen": one == best, "withheld": reasons(tows).max()})
+        weighted[key] = found[best].tows
+        if best in METHODS:
+            station_weights[key] = found[best].station_weights
     summary = pd.DataFrame(estimates)
-    return Biomass(pd.DataFrame(by_cell), with_limits(summary, summary["tows"] - 1), fits, chosen_weights)
+    summary = with_limits(summary, degrees_of_freedom(summary))
+    parts = pd.concat(by_stratum, ignore_index=True) if by_stratum else None
+    return Biomass(pd.DataFrame(by_cell), summary, fits, station_weights, weighted, parts)
+
+
+def require_inputs(method: str, *, has_mask: bool, has_strata: bool) -> None:
+    """Refuse an estimator that the inputs do not allow."""
+    if method != "auto" and not (has_strata if method == "stratified" else has_mask):
+        raise InputError(f'method: {method} needs the key "{"strata" if method == "stratified" else "mask"}".')
+
+
+def degrees_of_freedom(estimates: pd.DataFrame) -> pd.Series:
+    """Of each estimate's standard error: as the stratified mean gives them, or one fewer than the tows."""
+    return estimates.reindex(columns=["degrees_of_freedom"]).iloc[:, 0].fillna(estimates["tows"] - 1)
+
+
+@dataclass(frozen=True)
+class _Estimate:
+    by_cell: list[dict[str, Any]]
+    summary: dict[str, Any]
+    tows: pd.DataFrame
+    station_weights: np.ndarray
+
+
+def _interpolated(fit: SurveyFit, method: str, grids: Sequence[Grid], tolerance: float) -> _Estimate:
+    rows, weights = zip(*(_total(fit, method, grid) for grid in grids), strict=True)
+    run = level_run([row["biomass_t"] for row in rows], tolerance)
+    used = run or range(len(rows))
+    middle = used[len(used) // 2]
+    level = {"biomass_t": np.median([rows[at]["biomass_t"] for at in used]), "tows": len(fit.tows)}
+    errors = _errors(fit.leave_one_out(method, grids[middle].cell_m))
+    return _Estimate(
+        [row | {"in_level_run": at in run} for at, row in enumerate(rows)],
+        rows[middle] | level | {"levels_off": bool(run)} | errors,
+        fit.tows.assign(weight=fit.at_tows(weights[middle])),
+        weights[middle],
+    )
+
+
+def _stratified(tows: pd.DataFrame, areas_km2: pd.Series) -> tuple[_Estimate, pd.DataFrame]:
+    trawled = matching(tows, gear="trawl")  # trap sets were not drawn at random from a stratum
+    found = stratified_mean(trawled, areas_km2)
+    row = {"method": "stratified", "cell_m": np.nan, "area_km2": found.area_km2, "biomass_t": found.biomass_t}
+    row |= {"se_t": found.se_t, "unreached_share": np.nan, "raised_t": 0.0}
+    summary = row | {"tows": len(trawled), "levels_off": True} | _errors(found.errors)
+    summary["degrees_of_freedom"] = found.degrees_of_freedom
+    estimate = _Estimate([row | {"in_level_run": True}], summary, trawled.assign(weight=found.weights), found.weights)
+    return estimate, found.by_stratum
+
+
+def _errors(left_out: np.ndarray) -> dict[str, float]:
+    errors = pd.Series(left_out, dtype=float)
+    return {"loo_rmse": np.sqrt((errors**2).mean()), "loo_bias": errors.mean()}
+
+
+def _least_error(found: Mapping[str, _Estimate]) -> str:
+    """Where errors tie, as when there is no spatial pattern, the simplest estimator wins."""
+    least = min(one.summary["loo_rmse"] for one in found.values()) * (1 + 1e-9) + 1e-9
+    return next(method for method, one in found.items() if one.summary["loo_rmse"] <= least)
 
 
 def level_run(biomass: Sequence[float], tolerance: float = 0.05) -> range:

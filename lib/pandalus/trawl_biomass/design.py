@@ -12,6 +12,8 @@ STOCK = ["year", "area", "species"]
 ALL = "all"
 """The year, ground or species of records that name none."""
 METHODS = {"mean": "Mean", "sector": "Sector search", "spline": "Bicubic spline", "kriging": "Kriging"}
+"""The estimators that need a mask."""
+ESTIMATORS = METHODS | {"stratified": "Stratified mean"}
 
 
 def matching(rows: pd.DataFrame, **values: Any) -> pd.DataFrame:
@@ -25,6 +27,25 @@ def matching(rows: pd.DataFrame, **values: Any) -> pd.DataFrame:
 def in_last_year(rows: pd.DataFrame) -> pd.DataFrame:
     """The rows of the latest year."""
     return rows[rows["year"] == rows["year"].max()] if len(rows) else rows
+
+
+def month_in_year(rows: pd.DataFrame) -> pd.Series:
+    """Each row's month, counted from the start of the fishing year."""
+    return rows["month_in_year" if "month_in_year" in rows else "month"]
+
+
+def one_row_a_tow(tows: pd.DataFrame) -> pd.DataFrame:
+    """Without the further rows that a tow has for its other species."""
+    return tows[~tow_keys(tows).duplicated()]
+
+
+def tow_keys(tows: pd.DataFrame) -> pd.DataFrame:
+    """What tells tows apart: their numbers, or else all that is known of them and their order within a species."""
+    if "tow" in tows:
+        return tows[["year", "ground", "tow"]]
+    known = ["lon", "lat"] if "lon" in tows else ["stratum", "month", "day", "vessel", "swept_km2", "distance_m"]
+    keys = ["year", "ground", *(key for key in known if key in tows)]
+    return tows[keys].assign(repeat=tows.groupby([*keys, "species"], dropna=False).cumcount())
 
 
 def with_area(rows: pd.DataFrame, areas: Mapping[str, Sequence[str]]) -> pd.DataFrame:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pandalus import prose
-from pandalus.trawl_biomass.design import STOCK, in_last_year, matching, with_area
+from pandalus.trawl_biomass.design import STOCK, in_last_year, matching, month_in_year, with_area
 from pandalus.trawl_biomass.ground import projection_around, to_metres
 from pandalus.trawl_biomass.logbook import catch_rate, standard_effort
 
@@ -40,8 +40,8 @@ def extrapolate_biomass(
     rows = []
     for area, index in pairs.items():
         both = (area, index)
-        month = matching(with_area(tows, areas), year=year, area=index)["month"].min()
-        fished = [matching(logs[logs["month"] < month], area=one) for one in both]
+        month = month_in_year(matching(with_area(tows, areas), year=year, area=index)).min()
+        fished = [matching(logs[month_in_year(logs) < month], area=one) for one in both]
         mix = [matching(catch_samples, year=year, area=one).groupby("species")["weight_kg"].sum() for one in both]
         sizes = [_area_fished_km2(one, fished_cell_m) for one in fished]
         found: list[dict[str, Any]] = []
@@ -58,6 +58,8 @@ def extrapolate_biomass(
             {"year": year, "area": area, "species": one, "index_area": index} for one in stocks["species"].unique()
         ]
         refused = _refusal(pd.DataFrame(found), least_overlap)
+        if matching(stocks, area=index)["biomass_t"].isna().any():
+            refused = "the biomass of its index area is withheld"
         rows += [row | {"refused": refused} | ({"biomass_t": np.nan} if refused else {}) for row in found]
     return pd.DataFrame(rows, columns=[*_COLUMNS, "biomass_t", "refused"])
 

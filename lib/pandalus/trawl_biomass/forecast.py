@@ -7,7 +7,7 @@ import pandas as pd
 
 from pandalus.trawl_biomass.ages import Biology
 from pandalus.trawl_biomass.ceilings import HarvestRule, rebuilding_rate
-from pandalus.trawl_biomass.design import STOCK, SURVEY, matching, with_area
+from pandalus.trawl_biomass.design import STOCK, SURVEY, matching, month_in_year, with_area
 
 
 def project(biomass_t: np.ndarray, weight_g: np.ndarray, life: Biology) -> float:
@@ -37,7 +37,7 @@ def forecast_ceilings(
 
     The shrimp still to be caught after the survey are taken off: the ceiling, or the catch if that is more,
     less what was landed in earlier months. The published method leaves them in.
-    A ground with no ages leaves its area with no forecast.
+    A ground with no ages leaves its area with no forecast, and so does a biomass that is withheld.
     """
     classes = at_age.merge(modes[[*SURVEY, "age", "weight_g"]]).sort_values("age")
     grown = {
@@ -45,12 +45,14 @@ def forecast_ceilings(
         for key, rows in classes.groupby(SURVEY)
     }
     surveyed = with_area(tows, areas).groupby(STOCK)
-    rows = []
+    rows, open_shares = [], []
     for stock in matching(ceilings, basis="survey").itertuples():
         if isinstance(stock.year, str) or biology[stock.species].natural_mortality is None:
             continue
         own = surveyed.get_group((stock.year, stock.area, stock.species))
         unfished = sum(grown.get((stock.year, name, stock.species), np.nan) for name in own["ground"].unique())
+        if np.isnan(stock.biomass_t):
+            unfished = np.nan
         landed = np.nan_to_num(stock.catch_t)
         to_come = max(stock.ceiling_t, landed) - landed * _share_before(landings, own)
         escaping = max(1 - to_come / stock.biomass_t, 0) if stock.biomass_t else 0
@@ -58,13 +60,14 @@ def forecast_ceilings(
         rows.append(
             (stock.year + 1, stock.area, stock.species, unfished * escaping, *unfished * escaping * limits, unfished)
         )
+        open_shares.append(getattr(stock, "open_share", 1.0))
     table = pd.DataFrame(rows, columns=[*STOCK, "biomass_t", "lower_t", "upper_t", "unfished_t"])
     if table.empty:
         return table
     settings = rule.settings(table)
     sources = {"ceiling_t": "biomass_t", "ceiling_lower_t": "lower_t", "ceiling_upper_t": "upper_t"}
     for name, source in (sources | {"ceiling_published_method_t": "unfished_t"}).items():
-        table[name] = rebuilding_rate(table[source], settings) * table[source]
+        table[name] = rebuilding_rate(table[source], settings) * table[source] * open_shares
     later = ceilings[[*STOCK, "ceiling_t"]].rename(columns={"ceiling_t": "survey_ceiling_t"})
     return table.merge(later, how="left", on=STOCK)
 
@@ -75,4 +78,4 @@ def _share_before(landings: pd.DataFrame | None, tows: pd.DataFrame) -> float:
         return 0
     own = matching(landings, year=tows["year"].iloc[0], area=tows["area"].iloc[0])
     total = own["catch_kg"].sum()
-    return own.loc[own["month"] < tows["month"].min(), "catch_kg"].sum() / total if total else 0
+    return own.loc[month_in_year(own) < month_in_year(tows).min(), "catch_kg"].sum() / total if total else 0

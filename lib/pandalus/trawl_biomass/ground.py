@@ -16,14 +16,18 @@ _EDGE_DEGREES = 0.05
 
 @dataclass(frozen=True)
 class Ground:
-    """``shape`` is in metres east and north of the centre of ``projection``."""
+    """``shape`` is in metres east and north of the centre of ``projection``.
+
+    A grid of points has its area ``given_km2``, since the cells at its edge may be only partly on the ground.
+    """
 
     shape: shapely.Geometry
     projection: Proj
+    given_km2: float | None = None
 
     @property
     def area_km2(self) -> float:
-        return self.shape.area / 1e6
+        return self.given_km2 or self.shape.area / 1e6
 
     def metres(self, lon: ArrayLike, lat: ArrayLike) -> np.ndarray:
         """Positions as rows of (east, north)."""

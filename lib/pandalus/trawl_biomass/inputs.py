@@ -1,28 +1,35 @@
 """Read the chapter's records and masks, and make them agree with each other and with the keys."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
 from pandalus import prose
+from pandalus.checks import Check
 from pandalus.errors import InputError
-from pandalus.records import Records, find_label, fold, raise_faults, read_table, spell_alike
-from pandalus.trawl_biomass import rules
+from pandalus.records import Records, find_label, raise_faults, read_table, spell_alike
+from pandalus.trawl_biomass import rules, seasons, strata
 from pandalus.trawl_biomass.ages import Biology
+from pandalus.trawl_biomass.biomass import require_inputs
+from pandalus.trawl_biomass.coverage_checks import coverage_doubts
 from pandalus.trawl_biomass.design import ALL, STOCK, with_area
+from pandalus.trawl_biomass.doubts import withhold
+from pandalus.trawl_biomass.fishery_checks import fishery_doubts
 from pandalus.trawl_biomass.grid import too_many_cells
 from pandalus.trawl_biomass.ground import Ground
 from pandalus.trawl_biomass.keys import Parameters, RecordKeys, SpeciesKeys
-from pandalus.trawl_biomass.masks import draft_masks, read_masks
-from pandalus.trawl_biomass.placing import place
-from pandalus.trawl_biomass.schemas import SCHEMAS
+from pandalus.trawl_biomass.map_files import are_maps
+from pandalus.trawl_biomass.record_checks import design_doubts
+from pandalus.trawl_biomass.schemas import SCHEMAS, TOWS_WITHOUT_MASK
+from pandalus.trawl_biomass.survey_frame import place_all, read_design, read_grounds
+from pandalus.trawl_biomass.value_checks import value_doubts
 
 _MAIN = ["tows", "given_biomass", "lengths", "logbook"]
 """A report needs one of these, and the first that it has sets the years and species."""
-_PLACED = ["tows", "vertical_traps", "bottom_traps"]
-_MAY_LACK = {"logbook": "species", "vertical_traps": "species", "management": "year"}
-"""Without this column, a table's rows hold for every species or year."""
+_MAY_LACK = {"logbook": "species", "vertical_traps": "species", "management": "year", "landings": "ground"}
+"""Without this column, a table's rows hold for every species, year or ground."""
+_MAY_BE_MAPS = ["mask", "strata"]
 
 
 @dataclass(frozen=True)
@@ -37,6 +44,9 @@ class Survey:
     extrapolate: dict[str, str]
     biology: dict[str, Biology]
     inputs: dict[str, Records]
+    closed_grounds: list[str] = field(default_factory=list)
+    checks: list[Check] = field(default_factory=list)
+    """On the records. Rows that a flaw voids have its reason in a column ``withheld``."""
 
 
 def read_survey(**given: Any) -> Survey:
@@ -45,19 +55,19 @@ def read_survey(**given: Any) -> Survey:
     inputs = _read_tables(keys)
     if not (main := next((key for key in _MAIN if key in inputs), None)):
         raise InputError(
-            'trawl_biomass needs the keys "tows" and "mask", or else "given_biomass", "lengths" or "logbook".'
+            'trawl_biomass needs the keys "tows" and "mask" or "strata", '
+            'or else "given_biomass", "lengths" or "logbook".'
         )
-    tables = {key: records.frame.copy() for key, records in inputs.items()}
-    grounds, drafted = _grounds(keys, tables)
-    for key in _PLACED:
-        if key in tables:
-            if "tows" not in tables:
-                raise InputError(f'{key} adjusts the tows, so it needs the key "tows".')
-            tables[key] = place(inputs[key], tables[key], grounds, keys.mask_margin_m, drafted=drafted)
+    tables = {key: records.frame.copy() for key, records in inputs.items() if key not in _MAY_BE_MAPS}
+    grounds, drafted = read_grounds(keys, inputs, tables)
+    place_all(keys, inputs, tables, grounds, drafted=drafted)
+    design = read_design(keys, inputs, tables) if keys.strata else None
     raise_faults(*inputs.values())
 
     ordered = [tables[main], *tables.values()]
-    names = spell_alike(ordered, "ground", grounds)
+    surveyed = [rows for rows in [*ordered, design] if rows is not None and rows is not tables.get("landings")]
+    names = spell_alike(surveyed, "ground", grounds)
+    spell_alike(ordered, "ground", names.values())
     for column in ("species", "vessel", "tow"):
         spell_alike(ordered, column)
     areas = _areas(keys, list(names.values()))
@@ -65,12 +75,26 @@ def read_survey(**given: Any) -> Survey:
     area_names = list(spell_alike(ordered, "area", [*own_areas, *areas]).values())
     _fill_in(inputs, tables, main, areas, keys.year)
     if "tows" in tables:
-        if keys.absent_as_zero:
-            tables["tows"] = rules.add_zero_catches(tables["tows"])
-        rules.check_tow_counts(inputs["tows"], tables["tows"])
         rules.check_links(inputs, tables)
-        _check_grids(keys, {name: grounds[name] for name in tables["tows"]["ground"].unique()})
+        if design is not None:
+            strata.require_listed(inputs["tows"], tables["tows"], design)
+            tables["strata"] = design
+        if keys.cruise:
+            seasons.keep_cruise(keys.cruise, inputs, tables)
+        rules.reject_repeated_tows(inputs["tows"], tables["tows"])
     raise_faults(*inputs.values())
+
+    doubts = value_doubts(inputs, tables)
+    if "tows" in tables:
+        filled = rules.add_zero_catches(tables["tows"]) if keys.absent_as_zero else tables["tows"]
+        rules.check_tow_counts(inputs["tows"], filled, interpolated=bool(grounds))
+        raise_faults(inputs["tows"])
+        _check_grids(keys, {name: grounds[name] for name in filled["ground"].unique() if grounds})
+        doubts += design_doubts(inputs["tows"], filled, tables)
+        tables["tows"] = filled
+        doubts += coverage_doubts(tables, grounds)
+    doubts += fishery_doubts(keys, inputs, tables, main, has_mask=bool(grounds))
+    checks = withhold(doubts, tables, tables[main]["year"].max(), keys.confirmed_years)
 
     tables = {key: rows.reset_index(drop=True) for key, rows in tables.items()}
     rates = {find_label(name, area_names, "area_rates"): rate for name, rate in keys.area_rates.items()}
@@ -79,25 +103,34 @@ def read_survey(**given: Any) -> Survey:
         for a, b in keys.extrapolate.items()
     }
     _check_sources_of_biomass(tables, areas, pairs)
-    return Survey(tables, grounds, drafted, areas, rates, pairs, _biology(keys, tables), inputs)
+    towed = tables["tows"]["ground"].unique() if "tows" in tables else []
+    closed = [find_label(name, towed, "closed_grounds") for name in keys.closed_grounds]
+    return Survey(tables, grounds, drafted, areas, rates, pairs, _biology(keys, tables), inputs, closed, checks)
 
 
 def check(parameters: Parameters, *, complete: bool) -> dict[str, Records]:
     """Validate the inputs that are files. ``complete`` is false if some await another chapter."""
     if not complete:
         return _read_tables(parameters)
-    return read_survey(**{key: getattr(parameters, key) for key in RecordKeys.model_fields}).inputs
+    survey = read_survey(**{key: getattr(parameters, key) for key in RecordKeys.model_fields})
+    if "tows" in survey.tables:
+        require_inputs(parameters.method, has_mask=bool(survey.grounds), has_strata="strata" in survey.tables)
+    return survey.inputs
 
 
 def _read_tables(keys: RecordKeys) -> dict[str, Records]:
     inputs: dict[str, Records] = {}
-    for key, schema in SCHEMAS.items():
-        if (source := getattr(keys, key)) is None:
+    first_month = keys.fishing_year_starts or 1
+    through = keys.year and keys.year + (first_month > 1)  # the terminal fishing year ends in the next calendar year
+    schemas = SCHEMAS | ({"tows": TOWS_WITHOUT_MASK} if keys.strata and not keys.mask else {})
+    for key, schema in schemas.items():
+        if (source := getattr(keys, key)) is None or (key in _MAY_BE_MAPS and are_maps(source)):
             continue
-        records = read_table(source, schema, through=keys.year)
-        rules.split_dates(records, keys.year)
-        if records.frame.empty and f"after {keys.year}" in records.dropped:
-            if inputs:
+        records = read_table(source, schema, through=through)
+        seasons.split_dates(records)
+        seasons.to_fishing_years(records, first_month, keys.year)
+        if records.frame.empty and {f"after {keys.year}", f"after {through}"} & set(records.dropped):
+            if inputs and key != "strata":
                 continue  # this kind of sampling began after the terminal year
             records.faults = [f"{records.name}: there are no rows up to {keys.year}."]
         if not records.faults:
@@ -105,34 +138,6 @@ def _read_tables(keys: RecordKeys) -> dict[str, Records]:
         inputs[key] = records
     raise_faults(*inputs.values())
     return inputs
-
-
-def _grounds(keys: RecordKeys, tables: dict[str, pd.DataFrame]) -> tuple[dict[str, Ground], bool]:
-    """The grounds, and whether they had to be drafted."""
-    tows, logbook = tables.get("tows"), tables.get("logbook")
-    named = list(tows["ground"].unique()) if tows is not None and "ground" in tows else []
-    if keys.mask:
-        grounds = read_masks(keys.mask, by_name=len(named) > 1)
-        if len(named) == 1 and ALL in grounds:  # the tows may name one feature of several, or else all of them
-            by_name = {fold(name): ground for name, ground in _named_features(keys).items()}
-            grounds = {named[0]: by_name.get(fold(named[0]), grounds[ALL])}
-        return grounds, False
-    if logbook is not None and {"lon", "lat"} <= set(logbook):
-        rows = logbook if "ground" in logbook else logbook.assign(ground=named[0] if len(named) == 1 else ALL)
-        if grounds := draft_masks(rows, radius_m=keys.draft_radius_m, least_tows=keys.draft_least_tows):
-            return grounds, True
-        if tows is not None:
-            raise InputError('logbook: its positions are too scattered to draft a mask. Raise "draft_radius_m".')
-    if tows is not None:
-        raise InputError('trawl_biomass needs the key "mask", or a logbook with positions to draft one from.')
-    return {}, False
-
-
-def _named_features(keys: RecordKeys) -> dict[str, Ground]:
-    try:
-        return read_masks(keys.mask or [], by_name=True)
-    except InputError:  # they are sound as parts of one ground, though not as grounds apart
-        return {}
 
 
 def _areas(keys: RecordKeys, grounds: list[str]) -> dict[str, list[str]]:
@@ -163,6 +168,9 @@ def _fill_in(
         first["species"] = named.pop()
     whole = first.assign(**{name: ALL for name in ("ground", "species") if name not in first})
     whole = whole if "area" in whole else with_area(whole, areas)
+    landings = tables.get("landings", pd.DataFrame())
+    if "ground" in landings and "area" not in landings and landings["ground"].isin(whole["ground"]).all():
+        landings["area"] = with_area(landings, areas)["area"]
     for key, rows in tables.items():
         for column in ("year", "ground", "area", "species"):
             if column in SCHEMAS[key].columns and _MAY_LACK.get(key) != column:

@@ -73,10 +73,15 @@ class RecordKeys(Keys):
     areas: dict[Name, Annotated[list[Name], BeforeValidator(_as_list), Field(min_length=1)]] = {}
     area_rates: dict[Name, Share] = {}
     extrapolate: dict[Name, Name] = {}
+    strata: Input | None = None
+    cruise: Literal["first", "last"] | None = None
+    fishing_year_starts: Annotated[int, Field(ge=1, le=12)] | None = None
+    closed_grounds: Annotated[list[Name], BeforeValidator(_as_list)] = []
+    confirmed_years: Annotated[list[Year | Literal["all"]], BeforeValidator(_as_list)] = []
 
 
 class Parameters(RecordKeys):
-    method: Literal["auto", "mean", "sector", "spline", "kriging"]
+    method: Literal["auto", "mean", "sector", "spline", "kriging", "stratified"]
     variogram: VariogramKeys
     unreached: Literal["mean", "nearest", "zero"]
     level_tolerance: Share
@@ -85,3 +90,4 @@ class Parameters(RecordKeys):
     harvest_rate: Share
     least_overlap: Share
     fished_cell_m: Metres
+    beyond_traps: Literal["available", "mean"] = "available"

@@ -5,57 +5,70 @@ import pandas as pd
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-_POWER_COLUMNS = ["year", "vessel", "paired_days", "power", "cv"]
+_POWER_COLUMNS = ["year", "vessel", "paired_days", "power", "cv", "reference"]
 
 
 def fishing_power(logbook: pd.DataFrame | None, tows: pd.DataFrame) -> pd.DataFrame:
-    """Each survey vessel's power against the most efficient in that year's survey.
+    """Each survey vessel's power against one ``reference`` for all years: the most efficient that made any survey.
 
-    Logbooks up to that year are used. Vessels that no chain of pairs links are scaled apart, so one
-    with no pair counts as the most efficient.
+    Logbooks up to each year are used, and later ones too if those do not link a vessel to the reference. Vessels
+    that no chain of pairs links have a reference of their own, so one with no pair counts as the most efficient.
     """
     if logbook is None or "vessel" not in tows:
         return pd.DataFrame(columns=_POWER_COLUMNS)
+    latest = _compare(logbook[logbook["year"] <= tows["year"].max()])
+    surveyed = latest[0][latest[0].index.isin(tows["vessel"])]
     rows = []
     for year, vessels in tows.groupby("year")["vessel"].unique().items():
-        fleet, covariance = _compare(logbook[logbook["year"] <= year])
-        surveyed = fleet[fleet.index.isin(vessels)]
+        so_far = _compare(logbook[logbook["year"] <= year])
         for vessel in sorted(vessels):
-            if vessel not in fleet.index:
-                rows.append((year, vessel, 0, 1.0, np.nan))
+            if vessel not in surveyed.index:
+                rows.append((year, vessel, 0, 1.0, np.nan, vessel))
                 continue
-            best = surveyed.loc[surveyed["group"] == fleet.at[vessel, "group"], "effect"].idxmax()
+            best = surveyed.loc[surveyed["group"] == surveyed.at[vessel, "group"], "effect"].idxmax()
+            groups = so_far[0]["group"].reindex([vessel, best])
+            fleet, covariance = so_far if groups.iloc[0] == groups.iloc[1] else latest
             variance = covariance.at[vessel, vessel] + covariance.at[best, best] - 2 * covariance.at[vessel, best]
             power = np.exp(fleet.at[vessel, "effect"] - fleet.at[best, "effect"])
-            rows.append(
-                (year, vessel, fleet.at[vessel, "days"], power, np.sqrt(abs(variance)) if vessel != best else np.nan)
-            )
+            cv = np.sqrt(abs(variance)) if vessel != best else np.nan
+            rows.append((year, vessel, fleet.at[vessel, "days"], power, cv, best))
     return pd.DataFrame(rows, columns=_POWER_COLUMNS)
 
 
+def effort(logbook: pd.DataFrame) -> pd.Series:
+    """Hours, or the area swept where a logbook has no hours."""
+    return logbook["effort_h" if "effort_h" in logbook else "swept_km2"]
+
+
 def standard_effort(logbook: pd.DataFrame) -> pd.DataFrame:
-    """With ``standard_h``: the hours that the average paired vessel would have needed."""
+    """With ``standard``: the effort that the average paired vessel would have needed."""
     fleet, _ = _compare(logbook)
     width = _net_width(logbook)
     power = np.exp(logbook["vessel"].map(fleet["effect"]).astype(float).fillna(0))
-    return logbook.assign(standard_h=logbook["effort_h"] * width / width.mean() * power)
+    return logbook.assign(standard=effort(logbook) * width / width.mean() * power)
 
 
 def catch_rate(rows: pd.DataFrame) -> float:
-    """Kilograms per standard hour. Where a tow has a row for each species, their rates are added."""
-    sums = rows.groupby(_species(rows))[["catch_kg", "standard_h"]].sum()
-    return float((sums["catch_kg"] / sums["standard_h"]).sum())
+    """Kilograms of all species per unit of standard effort."""
+    days = _vessel_days(rows)
+    return float(days["catch_kg"].sum() / days["standard"].sum()) if len(days) else 0.0
 
 
 def monthly_rates(logbook: pd.DataFrame, tows: pd.DataFrame | None = None) -> pd.DataFrame:
     """Standardized catch rates, each against the mean of its year's months, with the survey's months marked."""
-    month = ["year", "ground", "month"]
-    rows = standard_effort(logbook)
-    sums = rows.groupby([*month, _species(rows)])[["catch_kg", "standard_h"]].sum()
-    rates = (sums["catch_kg"] / sums["standard_h"]).groupby(month).sum().rename("kg_per_h").reset_index()
-    rates["relative"] = rates["kg_per_h"] / rates.groupby(month[:2])["kg_per_h"].transform("mean")
+    month, rate = ["year", "ground", "month"], "kg_per_h" if "effort_h" in logbook else "kg_per_km2"
+    sums = _vessel_days(standard_effort(logbook)).groupby(month).sum()
+    rates = (sums["catch_kg"] / sums["standard"]).rename(rate).reset_index()
+    rates["relative"] = rates[rate] / rates.groupby(month[:2])[rate].transform("mean")
     surveyed = set() if tows is None or "month" not in tows else set(tows[month].itertuples(index=False, name=None))
     return rates.assign(surveyed=[key in surveyed for key in rates[month].itertuples(index=False, name=None)])
+
+
+def _vessel_days(rows: pd.DataFrame) -> pd.DataFrame:
+    """Each species' rows repeat the effort, but a species that was not caught may have none: so the most counts."""
+    day = ["year", "ground", "month", "day", "vessel"]
+    by_species = rows.groupby([*day, _species(rows)])[["catch_kg", "standard"]].sum()
+    return by_species.groupby(day).agg({"catch_kg": "sum", "standard": "max"})
 
 
 def _species(rows: pd.DataFrame) -> pd.Series:
@@ -64,13 +77,13 @@ def _species(rows: pd.DataFrame) -> pd.Series:
 
 def _net_width(logbook: pd.DataFrame) -> pd.Series:
     """Swept area already allows for a wider net, so power must not count it again."""
-    return logbook["opening_m"] if "opening_m" in logbook else pd.Series(1.0, logbook.index)
+    return logbook["opening_m"] if {"opening_m", "effort_h"} <= set(logbook) else pd.Series(1.0, logbook.index)
 
 
 def _compare(logbook: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Least squares on log catch rate, with an effect for each vessel and for each ground and day."""
     day = ["year", "month", "day", "ground", "species"]
-    rows = logbook.assign(effort=logbook["effort_h"] * _net_width(logbook), species=_species(logbook))
+    rows = logbook.assign(effort=effort(logbook) * _net_width(logbook), species=_species(logbook))
     rows = rows.groupby([*day, "vessel"], as_index=False)[["catch_kg", "effort"]].sum()
     rows = rows[rows["catch_kg"] > 0]
     rows = rows[rows.duplicated(day, keep=False)]

@@ -17,12 +17,13 @@ from pandalus import plots, prose
 from pandalus.plots import BLUE, GREY, INK
 from pandalus.trawl_biomass import text
 from pandalus.trawl_biomass.ages import Biology, age_densities
-from pandalus.trawl_biomass.biomass import Biomass, SurveyFit
+from pandalus.trawl_biomass.biomass import Biomass
 from pandalus.trawl_biomass.design import METHODS, SURVEY, matching
 from pandalus.trawl_biomass.grid import Grid, cell_size_for, make_grid
 from pandalus.trawl_biomass.ground import Ground
 from pandalus.trawl_biomass.modes import Modes
 from pandalus.trawl_biomass.plots import MOST_PANELS, shown_surveys
+from pandalus.trawl_biomass.survey_fit import SurveyFit
 
 _MOST_CELLS = 20_000
 _COMPASS = ["north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west"]
@@ -95,7 +96,9 @@ def _rows(biomass: Biomass, key: tuple) -> pd.DataFrame:
 
 
 def _chosen(biomass: Biomass, key: tuple) -> str:
-    return _rows(biomass, key)["chosen"].idxmax()
+    """The chosen estimator; for the stratified mean, which has no map, that with the least leave-one-out error."""
+    rows = _rows(biomass, key).loc[list(METHODS)]
+    return rows["chosen"].idxmax() if rows["chosen"].any() else rows["loo_rmse"].idxmin()
 
 
 def _grid(biomass: Biomass, key: tuple) -> Grid:

@@ -12,7 +12,7 @@ from pandalus.plots import BLUE, GREEN, GREY, INK, ORANGE, PURPLE
 from pandalus.trawl_biomass import text
 from pandalus.trawl_biomass.ages import Biology
 from pandalus.trawl_biomass.biomass import Biomass
-from pandalus.trawl_biomass.design import ALL, METHODS, SURVEY, in_last_year, matching
+from pandalus.trawl_biomass.design import ALL, ESTIMATORS, METHODS, SURVEY, in_last_year, matching
 from pandalus.trawl_biomass.modes import Modes
 from pandalus.trawl_biomass.variogram import sample_variogram
 
@@ -27,15 +27,16 @@ def shown_surveys(chosen: pd.DataFrame) -> list[tuple]:
 
 
 def biomass_by_year(biomass: Biomass) -> Figure:
-    """Each stock's chosen estimate with its interval, and the four estimators beside it."""
+    """Each stock's chosen estimate with its interval, and any that need a mask beside it."""
     surveys = shown_surveys(biomass.chosen)
     figure, axes = plots.panels(len(surveys), 2, 2.6 if len(surveys) == 1 else 1.7, sharex=True)
+    label = ESTIMATORS["stratified"] if (biomass.chosen["method"] == "stratified").all() else "Chosen"
     courses = []
     for ax, (_, ground, species) in zip(axes, surveys, strict=True):
         rows = matching(biomass.estimates, ground=ground, species=species)
         chosen = matching(rows, chosen=True)
-        plots.year_series(ax, chosen, "biomass_t", limits=("lower_t", "upper_t"), label="Chosen", color=BLUE)
-        for method, (colour, marker) in _STYLES.items():
+        plots.year_series(ax, chosen, "biomass_t", limits=("lower_t", "upper_t"), label=label, color=BLUE)
+        for method, (colour, marker) in _STYLES.items() if biomass.fits else ():
             own = matching(rows, method=method)
             ax.plot(
                 own["year"] + 0.15,

@@ -7,33 +7,10 @@ import pandas as pd
 from pandalus import prose
 from pandalus.records import Records
 from pandalus.trawl_biomass.density import swept_area_km2
-from pandalus.trawl_biomass.design import ALL, SURVEY
+from pandalus.trawl_biomass.design import ALL, SURVEY, tow_keys
 
 LEAST_TOWS, MOST_TOWS = 5, 2000
 _LARGEST_SWEPT_KM2 = 10
-_DATE_FORMS = ["%Y-%m-%d", "%d-%m-%Y", "%m-%d-%Y", "%d-%b-%Y", "%d-%B-%Y", "%b-%d-%Y", "%B-%d-%Y"]
-
-
-def split_dates(records: Records, through: int | None) -> None:
-    """Fill ``year``, ``month`` and ``day`` from a ``date``, where the file has that in their place."""
-    frame = records.frame
-    if "date" not in frame or {"year", "month", "day"} <= set(frame) or not records.whole:
-        return
-    text = frame["date"].astype("string").str.replace(r"[ T]\d\d?:\d\d.*$", "", regex=True)
-    text = text.str.replace(r"[-/., ]+", "-", regex=True)
-    readings = [pd.to_datetime(text, format=form, errors="coerce") for form in _DATE_FORMS]
-    dates = max(readings, key=pd.Series.count)
-    if dates.isna().any():
-        records.reject(dates.isna() & text.notna(), "date", '"{date}" is not a date like the rest, or like 2023-05-31')
-        return
-    if any(other.notna().all() and (other != dates).any() for other in readings):
-        records.refuse(f"{records.name}: its dates could have the day or the month first. Write them as 2023-05-31.")
-        return
-    for part in ("year", "month", "day"):
-        if part not in frame:
-            frame[part] = getattr(dates.dt, part).astype(int)
-    if through is not None:
-        records.leave_out(frame["year"] > through, f"after {through}")
 
 
 def check_rows(key: str, records: Records) -> None:
@@ -48,12 +25,13 @@ def check_rows(key: str, records: Records) -> None:
             records.reject(swept.isna(), None, f"the swept area needs {needs}")
         large = f'the tow swept over {_LARGEST_SWEPT_KM2} km². If it is in other units, give them under "units"'
         records.reject(swept > _LARGEST_SWEPT_KM2, None, large)
-        if "tow" in rows:
-            repeated = rows.duplicated([name for name in [*SURVEY, "tow"] if name in rows])
-            records.reject(repeated, "tow", "tow {tow} is listed twice for one year, ground and species")
     elif key == "logbook":
         if not {"year", "month", "day"} <= set(rows):
             records.refuse(f'{records.name}: a logbook needs "date", or "year", "month" and "day".')
+        if "effort_h" not in rows and "swept_km2" not in rows:
+            records.refuse(f'{records.name}: no column "effort_h", nor "swept_km2" in its place.')
+        elif "effort_h" not in rows:
+            records.reject(~(rows["swept_km2"] > 0), "swept_km2", "the effort must be above 0")
         if "lat" in rows:
             records.reject(rows["lat"].abs() > 90, "lat", "{lat} is no latitude; is it swapped with the longitude?")
     elif key == "vertical_traps":
@@ -84,28 +62,39 @@ def fill_in(records: Records, rows: pd.DataFrame, column: str, known: Sequence[o
     rows[column] = known[0] if known else ALL
 
 
+def reject_repeated_tows(records: Records, tows: pd.DataFrame) -> None:
+    if "tow" in tows:
+        remedy = 'Add up its rows with "by", or if it is of two cruises, choose one with "cruise"'
+        repeated = tows.duplicated([*SURVEY, "tow"])
+        records.reject(repeated, "tow", f"tow {{tow}} is listed twice for one year, ground and species. {remedy}")
+
+
 def add_zero_catches(tows: pd.DataFrame) -> pd.DataFrame:
     """With a catch of zero for each species that was recorded on a ground but has no row for a tow there."""
-    tow = ["year", "ground", *(["tow"] if "tow" in tows else ["lon", "lat"])]
-    wanted = tows.drop_duplicates(tow).drop(columns="species").merge(tows[["ground", "species"]].drop_duplicates())
-    found = wanted.merge(tows[[*tow, "species"]].drop_duplicates(), how="left", indicator=True)
-    absent = found[found.pop("_merge") == "left_only"]
+    keys = tow_keys(tows)
+    rows = tows.assign(tow_number=keys.groupby(list(keys), dropna=False).ngroup())
+    wanted = rows.drop_duplicates("tow_number").drop(columns="species")
+    wanted = wanted.merge(tows[["ground", "species"]].drop_duplicates())
+    found = wanted.merge(rows[["tow_number", "species"]].drop_duplicates(), how="left", indicator=True)
+    absent = found[found.pop("_merge") == "left_only"].drop(columns="tow_number")
     return pd.concat([tows, absent.assign(catch_kg=0.0)], ignore_index=True)
 
 
-def check_tow_counts(records: Records, tows: pd.DataFrame) -> None:
-    """Each survey needs enough tows to interpolate, and few enough to krige together."""
+def check_tow_counts(records: Records, tows: pd.DataFrame, *, interpolated: bool) -> None:
+    """Each survey needs enough tows for a variance or to interpolate, and few enough to krige together."""
     if tows.empty:
         records.refuse(f"{records.name}: no tow is on a ground.")
-    for key, count in tows.drop_duplicates([*SURVEY, "lon", "lat"]).groupby(SURVEY).size().items():
+    counted = tows.drop_duplicates([*SURVEY, "lon", "lat"]) if interpolated else tows
+    noun, least = ("position", LEAST_TOWS) if interpolated else ("tow", 2)
+    for key, count in counted.groupby(SURVEY).size().items():
         which = ", ".join(f"{name} {value}" for name, value in zip(SURVEY, key, strict=True) if value != ALL)
         start = f"{records.name}: {which or 'the survey'} has too"
-        if count < LEAST_TOWS:
+        if count < least:
             records.refuse(
-                f"{start} few tows: {prose.count(count, 'position')}, where at least {LEAST_TOWS} are needed. "
-                'List the empty tows too, join it to another ground, or leave it out under "filter".'
+                f"{start} few tows: {prose.count(count, noun)}, where at least {least} are needed. List the empty "
+                'tows too or give "absent_as_zero: true", join it to another ground, or leave that survey out.'
             )
-        elif count > MOST_TOWS:
+        elif interpolated and count > MOST_TOWS:
             records.refuse(f"{start} many tows: {count:,}, where the limit is {MOST_TOWS:,}. Divide the ground.")
 
 

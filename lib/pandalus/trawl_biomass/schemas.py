@@ -16,6 +16,14 @@ def _position(*, required: bool = True) -> dict[str, pa.Column]:
     return {"lat": degrees, "lon": degrees}
 
 
+def _on_earth(*, required: bool) -> dict[str, pa.Column]:
+    return {
+        "lat": columns.number(at_least=-90, at_most=90, required=required),
+        "lon": columns.number(at_least=-360, at_most=360, required=required),
+    }
+
+
+_CELL_AREA = {"area_km2": columns.number("km2", above=0, required=False)}
 _YEAR = {"year": columns.year(required=False)}
 _DATE = {
     **_YEAR,
@@ -47,7 +55,15 @@ SCHEMAS = {
             "beam_m": _optional("m", above=BEAM_ALLOWANCE_M),
             "footrope_m": _optional("m", above=0),
             "valid": columns.flag(required=False, false_means="marked not valid"),
-        }
+            "stratum": columns.label(required=False, nullable=True),
+        },
+        metadata=columns.sample(
+            "tow",
+            ids=["tow", "lat"],
+            within=["year", "month", "date", "ground", "stratum", "lon", "vessel"],
+            amounts=["catch_kg"],
+            one_row=True,
+        ),
     ),
     "logbook": pa.DataFrameSchema(
         {
@@ -58,9 +74,16 @@ SCHEMAS = {
             **_position(required=False),
             "vessel": columns.label(),
             "catch_kg": columns.number("kg"),
-            "effort_h": columns.number("h", above=0),
+            "effort_h": columns.number("h", above=0, required=False),
             "opening_m": columns.number("m", above=0, required=False),
-        }
+            "swept_km2": _optional("km2"),
+        },
+        metadata=columns.sample(
+            "tow",
+            ids=["vessel"],
+            within=["year", "month", "day", "date", "ground", "lat", "lon", "effort_h", "swept_km2"],
+            amounts=["catch_kg"],
+        ),
     ),
     "vertical_traps": pa.DataFrameSchema(
         {
@@ -71,7 +94,8 @@ SCHEMAS = {
             "set": columns.label(),
             "height_m": columns.number("m"),
             "count": columns.number(),
-        }
+        },
+        metadata=columns.sample("trap", ids=["set"], within=["year", "ground", "height_m"], amounts=["count"]),
     ),
     "bottom_traps": pa.DataFrameSchema(
         {
@@ -82,7 +106,8 @@ SCHEMAS = {
             "trawlable": columns.flag(),
             "traps": columns.number(above=0),
             "count": columns.number(),
-        }
+        },
+        metadata=columns.sample("set", ids=["lat"], within=["year", "ground", "lon"], amounts=["count"], one_row=True),
     ),
     "lengths": pa.DataFrameSchema(
         {
@@ -94,7 +119,15 @@ SCHEMAS = {
             "weight_g": _optional("g", above=0),
         }
     ),
-    "landings": pa.DataFrameSchema({**_DATE, **_AREA, **_SPECIES, "catch_kg": columns.number("kg")}),
+    "landings": pa.DataFrameSchema(
+        {
+            **_DATE,
+            **_AREA,
+            **_SPECIES,
+            "catch_kg": columns.number("kg"),
+            "ground": columns.label(required=False, nullable=True),
+        }
+    ),
     "catch_samples": pa.DataFrameSchema(
         {**_YEAR, **_AREA, "species": columns.label(), "weight_kg": columns.number("kg")}
     ),
@@ -114,4 +147,11 @@ SCHEMAS = {
         {**_YEAR, "area": columns.label(), **_SPECIES, "biomass_t": columns.number("t"), "se_t": _optional("t")},
         unique=["year", "area", "species"],
     ),
+    "strata": pa.DataFrameSchema(
+        {**_YEAR, **_GROUND, "stratum": columns.label(), **_CELL_AREA, **_on_earth(required=False)}
+    ),
+    "mask": pa.DataFrameSchema({**_GROUND, **_on_earth(required=True), **_CELL_AREA}),
 }
+
+TOWS_WITHOUT_MASK = SCHEMAS["tows"].add_columns(_position(required=False))
+"""A stratified survey needs no positions."""

@@ -8,9 +8,11 @@ import pandas as pd
 
 from pandalus import prose
 from pandalus.chapter import Column
-from pandalus.trawl_biomass.design import ALL, METHODS, STOCK, SURVEY, in_last_year, matching
+from pandalus.trawl_biomass.design import ALL, ESTIMATORS, METHODS, STOCK, SURVEY, in_last_year, matching
+from pandalus.trawl_biomass.doubts import reasons
 
 _NAMES = {"year": "Year", "area": "Area", "ground": "Ground", "species": "Species"}
+_STATUS = {"open": "Open", "closed": "Closes"}
 _MOST_ROWS = 30
 
 
@@ -41,7 +43,7 @@ def ceilings(table: pd.DataFrame) -> dict[str, Any]:
     shown = rows.assign(
         limits=_limits(rows, "ceiling_lower_t", "ceiling_upper_t", digits),
         area=rows["area"] + rows["basis"].map({"extrapolated": " †"}).fillna(""),
-        status=rows["status"].map({"open": "Open", "closed": "Closes"}),
+        status=rows["status"].map(_STATUS).mask(rows["ceiling_t"].isna() & (reasons(rows) != ""), "No advice"),
     )
     columns: dict[str, Column | str] = {
         "biomass_t": Column("Biomass", digits),
@@ -54,6 +56,34 @@ def ceilings(table: pd.DataFrame) -> dict[str, Any]:
         "status": "Fishery",
     }
     return _table(table, shown, STOCK[1:], columns)
+
+
+def ground_ceilings(table: pd.DataFrame) -> dict[str, Any]:
+    """The last year's ceilings by ground."""
+    rows = in_last_year(table)
+    digits = _digits(rows["ceiling_t"])
+    headings = {"biomass_t": "Biomass", "ceiling_t": "Ceiling", "catch_t": "Caught", "remaining_t": "Left"}
+    columns = {key: Column(heading, digits) for key, heading in headings.items()} | {"status": "Fishery"}
+    return _table(table, rows.assign(status=rows["status"].map(_STATUS)), ["area", "ground", "species"], columns)
+
+
+def by_stratum(table: pd.DataFrame, estimates: pd.DataFrame, survey: tuple) -> dict[str, Any]:
+    """One survey's strata, with their total. The CSV file has every survey's strata, and no totals."""
+    own = dict(zip(SURVEY, survey, strict=True))
+    total = matching(estimates, method="stratified", **own)[["area_km2", "tows", "biomass_t", "se_t"]]
+    total = total.assign(stratum="All towed", density=1000 * total["biomass_t"] / total["area_km2"])
+    rows = matching(table, **own)
+    shown = pd.concat([rows.assign(stratum=rows["stratum"] + rows["se_borrowed"].map({True: " †", False: ""})), total])
+    digits = _digits(rows["biomass_t"])
+    columns: dict[str, Column | str] = {
+        "stratum": "Stratum",
+        "area_km2": Column("Area (km²)", max(_digits(rows["area_km2"]), 0)),
+        "tows": "Tows",
+        "density": Column("Density (kg/km²)", max(_digits(rows["density"]), 0)),
+        "biomass_t": Column("Biomass (t)", digits),
+        "se_t": Column("SE (t)", digits),
+    }
+    return _table(table, shown, [], columns)
 
 
 def power(table: pd.DataFrame) -> dict[str, Any]:
@@ -69,18 +99,20 @@ def power(table: pd.DataFrame) -> dict[str, Any]:
 
 def monthly_rates(table: pd.DataFrame) -> dict[str, Any]:
     """The last year's catch rates, a column for each month."""
-    wide = in_last_year(table).pivot(index=SURVEY[:2], columns="month", values="kg_per_h")
+    wide = in_last_year(table).pivot(
+        index=SURVEY[:2], columns="month", values="kg_per_h" if "kg_per_h" in table else "kg_per_km2"
+    )
     digits = max(_digits(wide.stack()), 0)
     columns = {month: Column(calendar.month_abbr[month], digits) for month in wide}
     return _table(table, wide.reset_index(), SURVEY[:2], columns)
 
 
 def estimates(table: pd.DataFrame) -> dict[str, Any]:
-    """The last year's four estimates of each stock, side by side."""
+    """The last year's estimates of each stock, side by side."""
     rows = in_last_year(table)
     digits = _digits(rows["biomass_t"])
     shown = rows.assign(
-        method=rows["method"].map(METHODS) + rows["chosen"].map({True: " (chosen)", False: ""}),
+        method=rows["method"].map(ESTIMATORS) + rows["chosen"].map({True: " (chosen)", False: ""}),
         limits=_limits(rows, "lower_t", "upper_t", digits),
     )
     columns: dict[str, Column | str] = {
@@ -96,6 +128,7 @@ def estimates(table: pd.DataFrame) -> dict[str, Any]:
 def by_cell(table: pd.DataFrame, survey: tuple) -> dict[str, Any]:
     """One survey's biomass at each cell size."""
     rows = matching(table, **dict(zip(SURVEY, survey, strict=True)))
+    rows = rows[rows["method"].isin(list(METHODS))]
     wide = rows.pivot(index="cell_m", columns="method", values="biomass_t")
     wide["unreached"] = matching(rows, method="sector").set_index("cell_m")["unreached_share"]
     digits = _digits(rows["biomass_t"])
@@ -110,14 +143,18 @@ def series(estimates: pd.DataFrame, survey: tuple) -> dict[str, Any]:
     digits = _digits(rows["biomass_t"])
     chosen = matching(rows, chosen=True).set_index("year")
     wide = rows.pivot(index="year", columns="method", values="biomass_t").assign(
-        tows=chosen["tows"], used=chosen["method"].map(METHODS), limits=_limits(chosen, "lower_t", "upper_t", digits)
+        tows=chosen["tows"], used=chosen["method"].map(ESTIMATORS), limits=_limits(chosen, "lower_t", "upper_t", digits)
     )
     columns: dict[str, Column | str] = {
         "tows": "Stations",
-        **{method: Column(heading, digits, "Biomass (t)") for method, heading in METHODS.items()},
+        **{method: Column(heading, digits, "Biomass (t)") for method, heading in ESTIMATORS.items()},
         "used": Column("Estimator", group="Chosen"),
         "limits": Column("95% interval", group="Chosen"),
     }
+    if rows["method"].nunique() == 1:
+        wide["se_t"] = chosen["se_t"]
+        columns = {"tows": "Tows", "stratified": Column("Biomass (t)", digits), "se_t": Column("SE (t)", digits)}
+        columns["limits"] = "95% interval"
     return _table(
         matching(estimates, chosen=True).drop(columns="chosen"), wide.reset_index().tail(_MOST_ROWS), ["year"], columns
     )

@@ -25,7 +25,10 @@ def share_below(heights_m: np.ndarray, counts: np.ndarray, net_height_m: float) 
 
 
 def availability(vertical_traps: pd.DataFrame | None, net_height_m: float = 4.5) -> pd.DataFrame:
-    """For each vertical set, the ``share`` of shrimp within the net's height. One of few shrimp has none."""
+    """For each vertical set, the ``share`` of shrimp within the net's height.
+
+    A set has none if it caught few shrimp, or had no trap within that height.
+    """
     if vertical_traps is None:
         return pd.DataFrame(columns=[*SURVEY, "set", "lon", "lat", "shrimp", "share"])
     keys = [key for key in [*SURVEY, "set"] if key in vertical_traps]
@@ -34,7 +37,9 @@ def availability(vertical_traps: pd.DataFrame | None, net_height_m: float = 4.5)
         counts, shrimp = traps.groupby("height_m")["count"].mean(), traps["count"].sum()
         share = share_below(counts.index.to_numpy(), counts.to_numpy(), net_height_m)
         place = min(zip(traps["lon"], traps["lat"], strict=True))
-        rows.append((*key, *place, shrimp, share if shrimp >= LEAST_SHRIMP else np.nan))
+        rows.append(
+            (*key, *place, shrimp, share if shrimp >= LEAST_SHRIMP and counts.index[0] <= net_height_m else np.nan)
+        )
     return pd.DataFrame(rows, columns=[*keys, "lon", "lat", "shrimp", "share"])
 
 
@@ -44,6 +49,16 @@ def available_share(tows: pd.DataFrame, sets: pd.DataFrame, radius_m: float) -> 
     for (year, ground, species), rows in tows.groupby(SURVEY):
         own = matching(sets, year=year, ground=ground, species=species)
         shares[rows.index] = nearest(rows, own, "share", radius_m)
+    return shares.clip(lower=LEAST_SHARE)
+
+
+def mean_share(tows: pd.DataFrame, sets: pd.DataFrame) -> pd.Series:
+    """For each tow, the mean share at the sets of its survey, or else of its year, or else of all years."""
+    shares, sets = pd.Series(np.nan, tows.index), sets.dropna(subset="share")
+    for (year, ground, species), rows in tows.groupby(SURVEY):
+        own = matching(sets, species=species)
+        nearest_first = [matching(own, year=year, ground=ground), matching(own, year=year), own]
+        shares[rows.index] = next((one["share"].mean() for one in nearest_first if len(one)), np.nan)
     return shares.clip(lower=LEAST_SHARE)
 
 
