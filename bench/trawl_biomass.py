@@ -11,9 +11,11 @@ import pandas as pd
 
 from bench._tools import ROOT, aim, alone, note, rscript, run, timed
 from pandalus import trawl_biomass as trawl
+from pandalus.trawl_biomass.biomass import with_limits
 from pandalus.trawl_biomass.grid import cell_size_for, make_grid
 from pandalus.trawl_biomass.ground import Ground, ground_from_rings
 from pandalus.trawl_biomass.kriging import krige
+from pandalus.trawl_biomass.stratified import stratified_mean
 from pandalus.trawl_biomass.variogram import fit_variogram
 from simulation import trawl_ground
 from simulation.trawl_ground import BANKS
@@ -25,6 +27,12 @@ coordinates(tows) <- ~x + y; coordinates(cells) <- ~x + y
 model <- vgm({partial_sill}, "Exp", {range_m}, {nugget})
 took <- replicate(3, sum(system.time(fit <<- krige(density ~ 1, tows, cells, model, debug.level = 0))[1:2]))
 cat(min(took), format(fit$var1.pred, digits = 12))
+"""
+_SURVEY = """
+suppressMessages(library(survey))
+tows <- read.csv("{folder}/tows.csv"); tows$weight <- tows$area_km2 / ave(tows$density, tows$stratum, FUN = length)
+design <- svydesign(~1, strata = ~stratum, weights = ~weight, data = tows)
+cat(format(SE(svytotal(~density, design)) / 1000, digits = 15))
 """
 
 
@@ -141,6 +149,36 @@ def _million() -> int:
     return len(make_grid(ground, cell_m).points)
 
 
+def stratified() -> None:
+    """Trawl biomass: the stratified mean on 1,000 simulated surveys of each design, and its SE beside R's survey"""
+    designs = {
+        "four strata of 25 tows": dict.fromkeys("ABCD", 25),
+        "ten strata of 4 tows": dict.fromkeys("ABCDEFGHIJ", 4),
+        "the same, three of them with 1 tow": dict.fromkeys("ABCDEFGHIJ", 4) | dict.fromkeys("BEH", 1),
+    }
+    rng = np.random.default_rng(8)
+    for name, tows in designs.items():
+        found = []
+        for _ in range(1000):
+            rows, strata, truth = trawl_ground.stratified_survey(rng, tows)
+            rows["density"] = rows["catch_kg"] / rows["swept_km2"]
+            one = stratified_mean(rows, strata.set_index("stratum")["area_km2"])
+            found.append((one.biomass_t / truth, one.se_t / truth, one.degrees_of_freedom))
+        table = pd.DataFrame(found, columns=["biomass_t", "se_t", "df"])
+        table = with_limits(table, table["df"])
+        covered = ((table["lower_t"] < 1) & (table["upper_t"] > 1)).mean()
+        errors = f"SE {np.sqrt((table['se_t'] ** 2).mean()):.1%} against an SD of {table['biomass_t'].std():.1%}"
+        aim(f"{name}: bias {table['biomass_t'].mean() - 1:+.1%}, {errors}, coverage {covered:.1%}", covered > 0.9)
+
+    rows, strata, _ = trawl_ground.stratified_survey(rng, designs["ten strata of 4 tows"])
+    rows["density"] = rows["catch_kg"] / rows["swept_km2"]
+    ours = stratified_mean(rows, strata.set_index("stratum")["area_km2"]).se_t
+    with tempfile.TemporaryDirectory() as folder:
+        rows.merge(strata).to_csv(Path(folder, "tows.csv"))
+        theirs = float(rscript(_SURVEY.format(folder=Path(folder).as_posix())))
+    aim(f"the SE differs from R's by {abs(ours / theirs - 1):.0e}", abs(ours / theirs - 1) < 1e-9)
+
+
 def _chapter() -> None:
     notebook = json.loads((ROOT / "notebooks" / "07_trawl_biomass.ipynb").read_text(encoding="utf-8"))
     code = ["".join(cell["source"]) for cell in notebook["cells"] if cell["cell_type"] == "code"]
@@ -158,4 +196,4 @@ def size() -> None:
 
 
 if __name__ == "__main__":
-    run(dense, sparse, modes, gstat, size)
+    run(dense, sparse, stratified, modes, gstat, size)
