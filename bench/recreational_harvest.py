@@ -50,6 +50,29 @@ def mail() -> None:
         aim(f"one area's guided harvest: {words}", abs(bias) < 0.02 and 0.92 <= coverage <= 0.98)
 
 
+def census() -> None:
+    """Census of permits: a new population each time, 400 replicates, 95% intervals."""
+    rng = np.random.default_rng(5)
+    designs = {
+        "4,400 permits, 12% silent": (4400, 4, (0.61, 0.22, 0.05, 0.12), 1000),
+        "600 permits, 40% silent": (600, 4, (0.35, 0.15, 0.1, 0.4), 1000),
+        "4,400 permits, the silent like the last mailing": (4400, 3, (0.61, 0.22, 0.05, 0.12), 300),
+    }
+    for name, (size, silent, chances, censuses) in designs.items():
+        found = []
+        for _ in range(censuses):
+            permits, truth = sport_surveys.permit_census(rng, size, silent, chances)
+            rows = sport.permit_census(permits.assign(year=2023), rng=rng, replicates=400).estimates
+            found.append(rows[["estimate", "se", "lower", "upper"]].iloc[0] / truth)
+        rows = pd.DataFrame(found)
+        bias, coverage, words = _score(rows, 1)
+        words = f"{censuses:,} of {name}: {words}; SE {rows['se'].mean():.2%}, actual {rows['estimate'].std():.2%}"
+        if silent == 4:
+            aim(words, abs(bias) < 0.02 and 0.92 <= coverage <= 0.98)
+        else:
+            note(words)
+
+
 def creel() -> None:
     """Creel survey: 1,000 samples of one season's boat parties, 95% intervals."""
     rng = np.random.default_rng(2)
@@ -141,4 +164,4 @@ def smoother() -> None:
 
 
 if __name__ == "__main__":
-    run(mail, creel, speed, smoother)
+    run(mail, census, creel, speed, smoother)

@@ -71,3 +71,17 @@ def creel_sample(
     counts = counts.join(landed[is_missed].groupby(stages).size().rename("missed"), on=stages).fillna({"missed": 0})
     sizes = {f"{stage}s": size for stage, size in zip(stages, available, strict=True)}
     return landed[~is_missed], counts.astype(int).assign(**sizes)
+
+
+def permit_census(
+    rng: np.random.Generator, size: int, silent_mailing: float = 4, chances: Sequence[float] = (0.61, 0.22, 0.05, 0.12)
+) -> tuple[pd.DataFrame, float]:
+    """Every permit's report in gallons, blank for those that never reported, and the true total.
+
+    ``chances`` are of answering each of three mailings, and of never answering. Later holders fish less often.
+    """
+    mailing = rng.choice([1, 2, 3, 4], size, p=chances)
+    fished = rng.random(size) < 0.6 * np.exp(-0.3 * (np.where(mailing == 4, silent_mailing, mailing) - 1))
+    gallons = (fished * rng.gamma(0.7, 8 / 0.7, size)).round(2)
+    reports = pd.DataFrame({"mailing": mailing, "harvest": gallons}).where(pd.Series(mailing < 4), axis=0)
+    return reports.assign(permit=np.arange(size) + 1, region="R", area="A"), float(gallons.sum())

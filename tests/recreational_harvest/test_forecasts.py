@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from pandalus import recreational_harvest as sport
-from support import PUBLISHED, statuses
+from support import PUBLISHED, assert_flags
 
 TABLE_1 = pd.read_csv(PUBLISHED / "alaska_table01_forecasts.csv").assign(area="A")
 LINEAR = [f"linear_{years}" for years in range(3, 8)]
@@ -107,5 +107,5 @@ def test_a_smoother_that_fails_gives_no_projection(monkeypatch):
     assert projection[["harvest", "biomass", "upper"]].isna().all(axis=None)
     forecasts = sport.forecast_harvest(harvest)
     checks = sport.checks.projections(projection, forecasts, sport.compare_methods(forecasts), harvest)
-    assert statuses(checks)["smoother_converged"] == "fail"
+    assert_flags(checks, "smoother_converged", "R charter in 2007", status="fail")
     assert "no projection" in sport.text.projections(projection, harvest)[0]

@@ -67,3 +67,15 @@ def test_salmon_sharks_by_sex_and_expanded_to_unguided_anglers():
         [15 * (male + female), 40, 20 * (male + female)]
     )
     assert np.isnan(sport.shark_harvest(logged, weights, sport.guided_share(None, "charter"))["total"].item())
+
+
+def test_a_ports_shares_and_mean_weight_follow_each_user_groups_harvest():
+    fish = pd.DataFrame({"user": ["charter"] * 8 + ["private"] * 4 + ["unknown"], "species": list("aaaaaabbabbbb")})
+    fish = fish.assign(year=2006, area="A", round_kg=np.where(fish["species"] == "a", 1.0, 3.0))
+    harvest = pd.DataFrame({"year": 2006, "area": "A", "user": ["charter", "private"], "harvest": [100, 300], "se": 20})
+    row = sport.species_composition(fish, harvest).iloc[0]
+    from_samples = 0.25**2 * 0.75 * 0.25 / 7 + 0.75**2 * 0.75 * 0.25 / 3
+    from_harvests = 20**2 * (0.375**2 + 0.125**2) / 400**2
+    assert [row["share"], row["se"] ** 2] == pytest.approx([0.375, from_samples + from_harvests])
+    weight = sport.rockfish_mean_weights(fish, harvest).iloc[0]
+    assert [weight["mean_kg"], weight["se"]] == pytest.approx([2.25, 2 * row["se"]])

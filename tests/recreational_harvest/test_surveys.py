@@ -166,3 +166,9 @@ def test_shares_of_effort_and_dogfish_rates_are_rs_ratios():
     share = sport.effort_by_stat_area(trips).iloc[0]
     assert [share["effort_share"], share["effort_share_se"]] == pytest.approx([0.5393401015, 0.0504544455])
     assert sport.dogfish_rates(trips)[["rate", "se"]].iloc[0].tolist() == pytest.approx([0.3185279188, 0.0748560754])
+
+
+def test_rows_for_groups_of_anglers_keep_their_own_numbers():
+    rows = LOGBOOKS.iloc[[0, 0]].assign(angler=["clients", "crew"], anglers=[4, 1], kept=[8, 2]).reset_index(drop=True)
+    assert sport.logbook_trips(rows, "halibut", "charter")["angler_days"].item() == 5
+    assert sport.logbook_flags(rows, [{"species": "halibut", "bag_limit": 2}]).empty

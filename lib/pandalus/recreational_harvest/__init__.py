@@ -13,7 +13,7 @@ from pandalus.recreational_harvest.logbooks import (
     logbook_totals,
     logbook_trips,
 )
-from pandalus.recreational_harvest.mail import harvest_table, mail_survey
+from pandalus.recreational_harvest.mail import harvest_table, mail_survey, permit_census
 from pandalus.recreational_harvest.precision import precision_table
 from pandalus.recreational_harvest.projection import project_pounds
 from pandalus.recreational_harvest.rockfish import (
@@ -50,6 +50,7 @@ __all__ = [
     "logbook_trips",
     "mail_survey",
     "mean_weights",
+    "permit_census",
     "plots",
     "precision_table",
     "project_pounds",

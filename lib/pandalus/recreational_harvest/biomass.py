@@ -1,6 +1,7 @@
 """Harvest in pounds: numbers times mean weight, and their totals (equations 2 to 6)."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -75,6 +76,25 @@ def harvest_biomass(
     # Records may give a whole region as one stratum, named "all".
     table = table.drop_duplicates(STRATUM).sort_values(STRATUM, key=_totals_last, ignore_index=True)
     return with_limits(table, "biomass", "biomass_se")
+
+
+def stratum_changes(biomass: pd.DataFrame) -> pd.DataFrame:
+    """The strata that a region ``lost``, or that are ``new``, since the year before, and their harvest shares."""
+    rows = biomass[biomass["region"] != ALL]
+    for key, others in {"area": ["year", "region"], "user": ["year", "region", "area"]}.items():
+        is_part = rows[key] != ALL  # where there are no parts, the whole is the stratum
+        rows = rows[is_part | ~is_part.groupby([rows[other] for other in others]).transform("any")]
+    rows = rows.assign(
+        name=(rows["area"].mask(rows["area"] == ALL, rows["region"]) + " " + rows["user"]).str.removesuffix(f" {ALL}"),
+        share=rows["harvest"] / rows.groupby(["region", "year"])["harvest"].transform("sum"),
+    )
+    changes = []
+    for region, own in rows.groupby("region"):
+        for (_, before), (year, now) in pairwise(own.groupby("year")):
+            for change, here, there in [("lost", before, now), ("new", now, before)]:
+                only = here[~here["name"].isin(there["name"]) & (here["harvest"] != 0)]
+                changes += [(year, region, row.name, change, row.share) for row in only.itertuples()]
+    return pd.DataFrame(changes, columns=["year", "region", "name", "change", "share"])
 
 
 def overall_weight_variance(harvest: Any, harvest_variance: Any, weight: Any, weight_variance: Any) -> float:

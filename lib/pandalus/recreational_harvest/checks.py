@@ -1,88 +1,21 @@
 """What a reader should know before trusting the estimates. Each function returns nothing for a part that is absent."""
 
+from collections.abc import Iterator
+
 import pandas as pd
 
 from pandalus import prose
 from pandalus.checks import Check, verdict
 from pandalus.recreational_harvest.forecasts import METHODS, SERIES, yearly_totals
 from pandalus.recreational_harvest.mail import MailSurvey
-from pandalus.recreational_harvest.sampling import ALL, latest
+from pandalus.recreational_harvest.pounds_checks import pounds, settings, unused_samples
+from pandalus.recreational_harvest.sampling import ALL, latest, places
 
-_CLUSTERING_LIMIT = 1.25
+__all__ = ["logbooks", "pounds", "projections", "rockfish", "settings", "surveys", "targets", "unused_samples"]
+
 _CORRECTION_LIMIT = 0.25
 _MISSED_LIMIT = 0.2
 _MAD_LIMIT = 0.15
-
-
-def _places(rows: pd.DataFrame, *keys: str) -> str:
-    names = pd.Series([" ".join(place) for place in rows[list(keys)].to_numpy()], rows.index, dtype=object)
-    return prose.places(names, rows["year"], most=3)
-
-
-def pounds(biomass: pd.DataFrame | None, weights: pd.DataFrame | None, sampling_unit: str = "fish") -> list[Check]:
-    """Checks on the harvest table and the weights that it is multiplied by."""
-    found = []
-    if biomass is not None:
-        totals = biomass[(biomass["area"] == ALL) & (biomass["user"] == ALL) & (biomass["region"] != ALL)]
-        strata = biomass[(biomass["area"] != ALL) & (biomass["user"] != ALL)]
-        blank, borrowed = totals[totals["biomass"].isna()], biomass.dropna(subset="borrowed_from")
-        no_se = totals[totals["biomass"].notna() & totals["biomass_se"].isna()]
-        sets = (
-            strata.assign(name=strata["area"] + "\n" + strata["user"])
-            .groupby(["region", "year"])["name"]
-            .agg(frozenset)
-        )
-        before = sets.groupby("region").shift()
-        changed = sets[before.notna() & (before != sets)].reset_index()
-        found += [
-            verdict(
-                "years_without_pounds",
-                len(blank),
-                f"There is no harvest in pounds for {_places(blank, 'region')}: weights or numbers are lacking.",
-                "Every year has a harvest in pounds.",
-            ),
-            verdict(
-                "borrowed_weights",
-                len(borrowed),
-                f"Mean weights are borrowed, as the report file directs, for {_places(borrowed, 'area')}. "
-                "No standard error allows for the two strata differing.",
-                "No stratum borrows its mean weight.",
-            ),
-            verdict(
-                "missing_standard_errors",
-                len(no_se),
-                f"Pounds have no standard error for {_places(no_se, 'region')}, since a harvest or a weight has none.",
-                "Every total in pounds has a standard error.",
-            ),
-            verdict(
-                "changing_areas",
-                len(changed),
-                f"The areas or user groups differ from the year before for {_places(changed, 'region')}. A total "
-                "holds only those listed, so make sure that none was left out.",
-                "Each region has the same areas and user groups in every year.",
-            ),
-        ]
-    if weights is not None and sampling_unit == "fish" and weights["se_by_day"].notna().any():
-        ratio = (weights["se_by_day"] / weights["se"]).median()
-        found.append(
-            verdict(
-                "sampling_unit",
-                ratio > _CLUSTERING_LIMIT,
-                f"Fish landed on one day are alike: with the day as the sampling unit, a mean weight's standard error "
-                f"is typically {prose.number(ratio, 1)} times as large. The intervals shown are too narrow.",
-                "Taking the day as the sampling unit would not widen the intervals much.",
-            )
-        )
-    return found
-
-
-def unused_samples(strata: pd.DataFrame | None, weights: pd.DataFrame | None) -> list[Check]:
-    """Samples that serve no harvest in a year that has some, as a misspelt name would leave them."""
-    if strata is None or weights is None:
-        return []
-    unused = weights[~weights.index.isin(strata["source"]) & weights["year"].isin(strata["year"])]
-    found = f"Weights for {_places(unused, 'region', 'area', 'user')} match no harvest, and are in no total."
-    return [verdict("unused_samples", len(unused), f"{found} Check the names.", "Every sample has its harvest.")]
 
 
 def projections(
@@ -102,7 +35,7 @@ def projections(
             verdict(
                 "smoother_converged",
                 len(unfitted),
-                f"Double exponential smoothing failed, and gives no forecast, for {_places(unfitted, *SERIES)}.",
+                f"Double exponential smoothing failed, and gives no forecast, for {places(unfitted, *SERIES)}.",
                 "Double exponential smoothing converged for every forecast.",
                 "fail" if len(unfitted.merge(projection, on=[*SERIES, "method", "year"])) else "warn",
             )
@@ -120,7 +53,7 @@ def projections(
                 f"more than {prose.percent(record['mad'].max())} on average.",
             )
         )
-    if series is not None:
+    if series is not None and len(series.merge(harvest[[*SERIES, "year"]])):
         totals = pd.concat({key: yearly_totals(own) for key, own in harvest.groupby(SERIES)}, names=SERIES)
         both = series.join(totals.rename("summed"), on=[*SERIES, "year"])
         differs = both[(both["harvest"] - both["summed"]).abs() > 0.005 * both["summed"]]
@@ -128,9 +61,9 @@ def projections(
             verdict(
                 "series_agree",
                 len(differs),
-                f"The series given for projections is not the sum of the areas for {_places(differs, *SERIES)}. "
+                f"The series given for projections is not the sum of the areas for {places(differs, *SERIES)}. "
                 "Projections use that series; past pounds use the areas.",
-                "The series given for projections equals the sum of the areas.",
+                "The series given for projections equals the sum of the areas, in the years that both have.",
             )
         )
     return found
@@ -138,49 +71,59 @@ def projections(
 
 def surveys(mail: MailSurvey | None, creel: pd.DataFrame | None) -> list[Check]:
     """Checks on nonresponse and on the creel design."""
-    found = []
-    if mail is not None:
-        unfitted = mail.nonresponse[mail.nonresponse["slope"].isna()]
-        rows = mail.estimates.query("measure == 'harvest'")
-        rows = rows[rows["user"] == ALL].query("area != 'all'")
-        sums = rows.groupby("year")[["estimate", "uncorrected"]].sum()
+    return [*([] if mail is None else _nonresponse(mail)), *([] if creel is None else _creel(creel))]
+
+
+def _nonresponse(mail: MailSurvey) -> Iterator[Check]:
+    unfitted = mail.nonresponse[mail.nonresponse["slope"].isna()]
+    yield verdict(
+        "nonresponse_fit",
+        len(unfitted),
+        f"No trend over the mailings could be fitted for {places(unfitted, 'measure')}. Those estimates are "
+        "not corrected for nonresponse, and are too high if keen anglers reply first.",
+        "A trend over the mailings could be fitted for every measure.",
+    )
+    if mail.nonresponse.query("measure == 'harvest'")["corrected"].any():
+        rows = mail.estimates.query("measure == 'harvest' and user == 'all' and area == 'all'")
+        sums = rows[rows["region"] != ALL].groupby("year")[["estimate", "uncorrected"]].sum()
         change = (sums["estimate"] / sums["uncorrected"] - 1).abs()
-        found += [
-            verdict(
-                "nonresponse_fit",
-                len(unfitted),
-                f"No trend over the mailings could be fitted for {_places(unfitted, 'measure')}. Those estimates are "
-                "not corrected for nonresponse, and are too high if keen anglers reply first.",
-                "A trend over the mailings could be fitted for every measure.",
-            ),
-            verdict(
-                "nonresponse_size",
-                change.max() > _CORRECTION_LIMIT,
-                f"The correction for nonresponse moves the harvest by up to {prose.percent(change.max())}, so much "
-                "rests on its assumed form. A follow-up of silent households would test it.",
-                f"The correction for nonresponse moves no year's harvest by more than {prose.percent(change.max())}.",
-            ),
-        ]
-    if creel is not None:
-        rows = creel[(creel["user"] == ALL) & (creel["measure"] == "harvest")]
-        missed = rows["missed"] / (rows["missed"] + rows["interviewed"])
-        gaps, no_se = rows[(missed > _MISSED_LIMIT) | (rows["visits_imputed"] > 0)], rows[rows["se"].isna()]
-        found += [
-            verdict(
-                "creel_missed_parties",
-                len(gaps),
-                f"At {_places(gaps, 'area')}, over {prose.percent(_MISSED_LIMIT)} of boat parties were missed, or all "
-                "of those on some visit. They are taken to be like the parties interviewed.",
-                f"At most {prose.percent(missed.max())} of a port's boat parties were missed.",
-            ),
-            verdict(
-                "creel_variance",
-                len(no_se),
-                f"The creel harvest has no standard error at {_places(no_se, 'area')}: a stratum has too few samples.",
-                "Every creel harvest has a standard error.",
-            ),
-        ]
-    return found
+        yield verdict(
+            "nonresponse_size",
+            change.max() > _CORRECTION_LIMIT,
+            f"The correction for nonresponse moves the harvest by up to {prose.percent(change.max())}, so much "
+            "rests on its assumed form. A follow-up of silent households would test it.",
+            f"The correction for nonresponse moves no year's harvest by more than {prose.percent(change.max())}.",
+        )
+
+
+def _creel(creel: pd.DataFrame) -> Iterator[Check]:
+    rows = creel[(creel["user"] == ALL) & (creel["measure"] == "harvest")]
+    missed = rows["missed"] / (rows["missed"] + rows["interviewed"])
+    gaps, no_se = rows[(missed > _MISSED_LIMIT) | (rows["visits_imputed"] > 0)], rows[rows["se"].isna()]
+    if missed.notna().any():
+        yield verdict(
+            "creel_missed_parties",
+            len(gaps),
+            f"At {places(gaps, 'area')}, over {prose.percent(_MISSED_LIMIT)} of boat parties were missed, or all "
+            "of those on some visit. They are taken to be like the parties interviewed.",
+            f"At most {prose.percent(missed.max())} of a port's boat parties were missed.",
+        )
+    yield verdict(
+        "creel_variance",
+        len(no_se),
+        f"The creel harvest has no standard error at {places(no_se, 'area')}: a stratum has too few samples.",
+        "Every creel harvest has a standard error.",
+    )
+    blank = creel[(creel["user"] == ALL) & (creel["measure"] == "released")]
+    if len(blank):
+        blank = blank[blank["estimate"].isna()]
+        yield verdict(
+            "creel_releases",
+            len(blank),
+            f"There is no released catch for {places(blank, 'area')}, since some interviews leave it blank. If a "
+            'blank means that none were released, translate it to 0 under "codes".',
+            "Every creel interview has its released catch.",
+        )
 
 
 def logbooks(
@@ -195,27 +138,38 @@ def logbooks(
                 len(flags),
                 f"Logbook entries over the bag limit: {flags['over_limit'].sum():,}. Out of season: "
                 f"{flags['out_of_season'].sum():,}. They stay in the totals; ask the operators about them.",
-                "No logbook entry is over a bag limit or out of season.",
+                "No logbook entry breaks a bag limit or a season that the report file gives.",
             )
         )
     if survey is not None and survey["differs"].notna().any():
-        differs = survey[survey["differs"].fillna(False)]
+        unlogged, compared = survey[survey["logbook"].isna()], survey.dropna(subset=["logbook", "differs"])
+        differs, parts = compared[compared["differs"]], []
+        if len(unlogged):
+            parts.append(
+                f"There are no logbooks of the species for {places(unlogged, 'area')}, where the survey has a guided "
+                f"harvest of {prose.number(unlogged['survey'].sum(), 0)}. The logbook totals lack it: look for them, "
+                "or for the area under another name."
+            )
+        if len(differs):
+            parts.append(
+                f"Logbooks lie outside the survey's 95% interval for {places(differs, 'area')}: {len(differs)} of "
+                f"{prose.count(len(compared), 'comparison')}, where chance alone would give one in twenty."
+            )
         found.append(
             verdict(
                 "logbooks_against_survey",
-                len(differs),
-                f"Logbooks lie outside the survey's 95% interval for {_places(differs, 'area')}: {len(differs)} of "
-                f"{survey['differs'].count()} comparisons, where chance alone would give one in twenty.",
-                "Logbooks lie within the survey's 95% interval in every area.",
+                parts,
+                " ".join(parts),
+                "Logbooks lie within the survey's 95% interval in every area that has one.",
             )
         )
-    if dockside is not None:
+    if dockside is not None and (dockside["lower"].notna() | (dockside["without_logbook"] > 0)).any():
         off = dockside[(dockside["lower"] > 0) | (dockside["upper"] < 0) | (dockside["without_logbook"] > 0)]
         found.append(
             verdict(
                 "logbooks_against_dockside",
                 len(off),
-                f"For {_places(off, 'species')}, logbooks differ on average from the dockside counts, or trips that "
+                f"For {places(off, 'species')}, logbooks differ on average from the dockside counts, or trips that "
                 "were counted have no logbook.",
                 "Every trip counted at the dock has a logbook, and no steady difference shows.",
             )

@@ -30,8 +30,15 @@ def with_design(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(**{key: rows[key].fillna("") if key in rows else "" for key in ("stratum", "period")})
 
 
-def creel_survey(interviews: pd.DataFrame, counts: pd.DataFrame) -> pd.DataFrame:
-    """Harvest and effort in each area, with 95% limits on Satterthwaite's degrees of freedom.
+def visits_in(interviews: pd.DataFrame) -> pd.DataFrame:
+    """The table of counts that the interviews imply: no visit but theirs, and no party missed unless they say so."""
+    rows = with_design(interviews).assign(missed=interviews.get("missed", 0.0)).fillna({"missed": 0})
+    sizes = [key for key in ("days", "sites", "periods") if key in rows]
+    return rows[[*VISIT, "missed", *sizes]].drop_duplicates()
+
+
+def creel_survey(interviews: pd.DataFrame, counts: pd.DataFrame | None = None) -> pd.DataFrame:
+    """Harvest, releases, catch and effort in each area, with 95% limits on Satterthwaite's degrees of freedom.
 
     Parameters
     ----------
@@ -39,12 +46,15 @@ def creel_survey(interviews: pd.DataFrame, counts: pd.DataFrame) -> pd.DataFrame
         A row for each boat party.
     counts
         A row for each visit to a site, with the parties ``missed``, and the ``days``, ``sites`` and
-        ``periods`` that it was drawn from.
+        ``periods`` that it was drawn from. By default, those columns of the interviews.
     """
     from scipy import stats
 
-    interviews, counts = with_design(interviews), with_design(counts)
-    measures = [measure for measure in ("harvest", "effort") if measure in interviews]
+    counts_missed = counts is not None or "missed" in interviews
+    interviews, counts = with_design(interviews), visits_in(interviews) if counts is None else with_design(counts)
+    if "released" in interviews:
+        interviews["catch"] = interviews["harvest"] + interviews["released"]
+    measures = [measure for measure in ("harvest", "released", "catch", "effort") if measure in interviews]
     users = sorted(interviews["user"].unique()) if "user" in interviews else []
     parties = interviews.groupby(VISIT).indices
     nobody = np.array([], int)
@@ -75,11 +85,13 @@ def creel_survey(interviews: pd.DataFrame, counts: pd.DataFrame) -> pd.DataFrame
                 rows.append(keys | effort | _expand(visits, order)._asdict())
     groups = pd.DataFrame(rows).groupby([*STRATUM, "measure"])
     table = groups.sum().where(groups.count().eq(groups.size(), axis=0)).assign(stages=groups["stages"].max())
-    table["se"] = np.sqrt(table["variance"])
+    table["se"] = np.sqrt(table["variance"]).where(table["estimate"].notna())
     table["df"] = (table["variance"] ** 2 / table["spread"]).where(table["spread"] > 0).clip(lower=1)
     half = stats.t.ppf(0.975, table["df"].fillna(np.inf)) * table["se"]
     table = table.assign(lower=(table["estimate"] - half).clip(lower=0), upper=table["estimate"] + half)
     table = table.rename(columns={"from_days": "variance_from_days"})
+    if not counts_missed:
+        table["missed"] = np.nan
     return table[["estimate", "se", "lower", "upper", "df", *effort, "variance_from_days"]].reset_index()
 
 

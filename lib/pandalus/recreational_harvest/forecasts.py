@@ -20,6 +20,7 @@ METHODS = {
 }
 SMOOTHER_YEARS = 6
 _RATIO_YEARS = 5
+_SMALL_AREA = 0.05  # of the harvest
 
 Forecast = tuple[float, float]
 """A forecast and half the width of its 95% interval."""
@@ -98,9 +99,17 @@ def compare_methods(forecasts: pd.DataFrame, years: int = 5) -> pd.DataFrame:
 
 
 def yearly_totals(rows: pd.DataFrame) -> pd.Series:
-    """Harvest by year. A year in which any area has no data has no total."""
+    """Harvest by year. A year in which any area has no data has no total.
+
+    Nor has one that lacks areas of the year before, unless they were small or other areas took up their harvest.
+    """
     years = rows.groupby("year")["harvest"]
-    return years.sum()[years.count() == years.size()]
+    totals, is_whole = years.sum(), years.count() == years.size()
+    if "area" in rows:
+        areas = rows.groupby(["year", "area"])["harvest"].sum().unstack()
+        lost = areas.shift().where(areas.isna()).sum(axis=1)
+        is_whole &= ~((lost > _SMALL_AREA * totals.shift()) & (-totals.diff() > lost / 2))
+    return totals[is_whole]
 
 
 def double_exponential(past: np.ndarray) -> Forecast:

@@ -10,11 +10,19 @@ from pydantic import Field, model_validator
 
 from pandalus.errors import InputError
 from pandalus.parameters import Keys, Name, Positive, Replicates, Seed, Share, Year
-from pandalus.records import Input, Records, find_label, raise_faults, read_table, spell_alike
-from pandalus.recreational_harvest import rules, survey_rules
+from pandalus.records import Input, Records, find_label, fold, raise_faults, read_table, spell_alike
+from pandalus.recreational_harvest import (
+    design_checks,
+    record_checks,
+    rockfish_checks,
+    rules,
+    survey_checks,
+    survey_rules,
+)
 from pandalus.recreational_harvest.keys import Borrow, LengthWeight, Regulation
 from pandalus.recreational_harvest.sampling import ALL
 from pandalus.recreational_harvest.schemas import SCHEMAS
+from pandalus.recreational_harvest.weights import stratum_shares
 
 _NEEDS = {
     "length_strata": "lengths",
@@ -22,7 +30,6 @@ _NEEDS = {
     "mail_survey": "mail_strata",
     "mail_strata": "mail_survey",
     "mail_supplement": "mail_survey",
-    "creel": "creel_counts",
     "creel_counts": "creel",
     "creel_harvest": "harvest",
     "dockside": "logbooks",
@@ -54,6 +61,7 @@ class Parameters(Keys):
     rockfish: Input | None = None
     rockfish_harvest: Input | None = None
     sharks: Input | None = None
+    permits: Input | None = None
     year: Year | None
     seed: Seed
     replicates: Replicates
@@ -78,6 +86,7 @@ class Parameters(Keys):
     allocated_assemblage: Name | None
     shark_species: Name
     shark_guided_share: Annotated[float, Field(gt=0, le=1)] | None
+    harvest_unit: Name = "fish"
 
     @model_validator(mode="after")
     def _has_records(self) -> Self:
@@ -130,17 +139,21 @@ def read_fishery(
     given = [key for key in SCHEMAS if sources.get(key) is not None]
     if lacking := [key for key in given if key in _NEEDS and _NEEDS[key] not in given]:
         raise InputError(f'recreational_harvest: "{key}" needs "{_NEEDS[key]}" too.' for key in lacking)
+    if {"permits", "mail_survey"} <= set(given):
+        raise InputError('recreational_harvest: give "permits" or "mail_survey", not both.')
     inputs = _read(sources, through)
     for column in _SHARED_LABELS:
         spell_alike([records.frame for records in inputs.values()], column, [ALL])
     rules.check_samples(inputs, usual_length_cm)
-    for key in ("harvest", "creel_harvest", "rockfish_harvest", "mail_survey", "mail_supplement", "creel"):
+    for key in ("harvest", "creel_harvest", "rockfish_harvest", "mail_survey", "mail_supplement", "permits", "creel"):
         if key in inputs:
             rules.check_totals(inputs[key])
     if "mail_survey" in inputs:
         survey_rules.check_mail(inputs["mail_survey"], inputs["mail_strata"], inputs.get("mail_supplement"))
     if "creel" in inputs:
-        survey_rules.check_creel(inputs["creel"], inputs["creel_counts"])
+        survey_rules.check_creel(inputs["creel"], inputs.get("creel_counts"))
+    if "permits" in inputs:
+        survey_rules.check_permits(inputs["permits"])
     if "logbooks" in inputs:
         survey_rules.check_logbooks(inputs["logbooks"])
     if "harvest_series" in inputs:
@@ -153,6 +166,7 @@ def read_fishery(
     if "rockfish_harvest" in inputs:
         rules.check_rockfish_reach(inputs["rockfish"], inputs["rockfish_harvest"], rockfish_borrow)
     raise_faults(*inputs.values())
+    _screen(inputs, usual_length_cm)
     return Fishery(inputs)
 
 
@@ -173,6 +187,12 @@ def check(parameters: Parameters, *, complete: bool) -> dict[str, Records]:
     def has(key: str, column: str) -> bool:
         return key in inputs and column in inputs[key].frame and inputs[key].frame[column].notna().all()
 
+    unit = parameters.harvest_unit
+    if "lengths" in inputs and fold(unit) not in ("fish", fold(parameters.species)):
+        raise InputError(
+            f'harvest_unit: "lengths" give the weight of one animal, which a harvest in {unit} cannot be multiplied '
+            'by. Give "mean_weights" in their place, in pounds for each unit.'
+        )
     if parameters.sampling_unit == "day" and not has("lengths", "day"):
         raise InputError('sampling_unit: "day" needs a "day" for every fish in "lengths".')
     if "logbooks" in inputs and any(rule.season for rule in parameters.regulations) and not has("logbooks", "date"):
@@ -180,6 +200,23 @@ def check(parameters: Parameters, *, complete: bool) -> dict[str, Records]:
     if str(parameters.projection_method).startswith("creel") and not {"creel", "creel_harvest"} & set(inputs):
         raise InputError(f'projection_method: "{parameters.projection_method}" needs "creel_harvest" or "creel".')
     return inputs
+
+
+def _screen(inputs: dict[str, Records], usual_length_cm: Sequence[float]) -> None:
+    """Leave on the records the doubts that stop nothing."""
+    record_checks.screen_estimates(inputs)
+    survey_checks.screen_surveys(inputs)
+    design_checks.screen_designs(inputs)
+    if rockfish := inputs.get("rockfish"):
+        rockfish_checks.set_aside_stray_weights(rockfish)
+        rockfish_checks.screen_user_groups(rockfish, inputs.get("rockfish_harvest"))
+        if "rockfish_harvest" in inputs:
+            rockfish_checks.screen_rockfish_harvest(rockfish, inputs["rockfish_harvest"])
+    for key, usual_cm in {"lengths": usual_length_cm, "rockfish": rules.ROCKFISH_CM, "sharks": rules.SHARK_CM}.items():
+        if key in inputs:
+            record_checks.screen_lengths(inputs[key], usual_cm)
+    if counts := inputs.get("length_strata"):
+        record_checks.screen_length_strata(counts, stratum_shares(inputs["lengths"].table(), counts.table()))
 
 
 def _read(sources: Mapping[str, Any], through: int | None) -> dict[str, Records]:

@@ -18,6 +18,21 @@ def dates(logbooks: pd.DataFrame) -> pd.Series:
     return pd.to_datetime(text.str.replace(r"[/.]", "-", regex=True), format="%Y-%m-%d", errors="coerce")
 
 
+def holds_party_size(logbooks: pd.DataFrame) -> pd.Series:
+    """Whether each row is one angler's, though its ``anglers`` is the whole party.
+
+    So it is in a year whose trips nearly all repeat one number, no less than the anglers listed, on every row.
+    """
+    if "angler" not in logbooks:
+        return pd.Series(False, logbooks.index)
+    trips = logbooks.groupby(["year", "trip"]).agg(
+        listed=("angler", "nunique"), least=("anglers", "min"), most=("anglers", "max")
+    )
+    trips = trips[trips["listed"] > 1]
+    repeats = ((trips["least"] == trips["most"]) & (trips["least"] >= trips["listed"])).groupby("year").mean()
+    return logbooks["year"].isin(repeats.index[repeats > 0.8])
+
+
 def logbook_totals(logbooks: pd.DataFrame) -> pd.DataFrame:
     """Fish kept and released by area and species. Releases are no data where any trip left them out."""
     groups = logbooks.assign(released=logbooks.get("released", np.nan)).groupby([*_AREA, "species"])
@@ -42,7 +57,7 @@ def logbook_flags(logbooks: pd.DataFrame, regulations: Sequence[Any]) -> pd.Data
             opens, closes = map(day_of_year, rule.season)
             early, late = day < opens, day > closes
             closed[rows] = (early | late if opens <= closes else early & late)[rows]
-    allowed = limit * logbooks["anglers"] * np.ceil(logbooks.get("trip_days", 1))
+    allowed = limit * logbooks["anglers"].mask(holds_party_size(logbooks), 1) * np.ceil(logbooks.get("trip_days", 1))
     table = logbooks.assign(
         allowed=allowed, over_limit=logbooks["kept"] > allowed, out_of_season=closed & (logbooks["kept"] > 0)
     )
@@ -52,14 +67,19 @@ def logbook_flags(logbooks: pd.DataFrame, regulations: Sequence[Any]) -> pd.Data
 
 
 def against_survey(totals: pd.DataFrame, harvest: pd.DataFrame, species: str, guided_user: str) -> pd.DataFrame:
-    """Logbook harvest beside the survey's for guided anglers. ``differs`` is at 95%, and empty without an SE."""
+    """Logbook harvest beside the survey's for guided anglers. ``differs`` is at 95%, and empty without an SE.
+
+    An area with a surveyed harvest and no logbook of the species, in a year that has logbooks, differs.
+    """
     logged = totals.loc[named(totals["species"], species), [*_AREA, "kept"]].rename(columns={"kept": "logbook"})
     surveyed = harvest.loc[named(harvest["user"], guided_user), [*_AREA, "harvest", "se"]].dropna(subset="harvest")
-    rows = logged.merge(surveyed.rename(columns={"harvest": "survey", "se": "survey_se"}), on=_AREA)
+    surveyed = surveyed[surveyed["year"].isin(logged["year"])].rename(columns={"harvest": "survey", "se": "survey_se"})
+    rows = logged.merge(surveyed, how="right", on=_AREA).query("logbook.notna() or survey > 0")
+    rows = rows.sort_values(_AREA, ignore_index=True)
     differs = (rows["logbook"] - rows["survey"]).abs() > Z95 * rows["survey_se"]
     return rows.assign(
         ratio=rows["logbook"] / rows["survey"].where(rows["survey"] > 0),
-        differs=differs.astype("boolean").where(rows["survey_se"].notna()),
+        differs=differs.astype("boolean").where(rows["survey_se"].notna()).mask(rows["logbook"].isna(), True),
     )
 
 
@@ -88,10 +108,11 @@ def logbook_trips(logbooks: pd.DataFrame, species: str, guided_user: str) -> pd.
     """A row a trip, in the form of interviews. A trip's anglers count once, whatever species it lists."""
     rows = logbooks.assign(stat_area=logbooks.get("stat_area"), angler=logbooks.get("angler", ""))
     rows["angler_days"] = rows["anglers"] * rows.get("trip_days", 1)
+    rows["counted"] = rows["angler"].mask(holds_party_size(logbooks), "")
     is_listed = named(rows["species"], species)
     rows["harvest"] = rows["kept"].where(is_listed, 0)
     trip = ["year", "area", "trip"]
-    anglers = rows.groupby([*trip, "angler"]).agg({"angler_days": "max", "harvest": "sum", "stat_area": "first"})
+    anglers = rows.groupby([*trip, "counted"]).agg({"angler_days": "max", "harvest": "sum", "stat_area": "first"})
     trips = anglers.groupby(trip).agg({"angler_days": "sum", "harvest": "sum", "stat_area": "first"})
     return trips.reset_index().assign(
         user=guided_user, harvest=lambda rows: rows["harvest"] * (1 if is_listed.any() else np.nan)

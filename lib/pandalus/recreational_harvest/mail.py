@@ -1,26 +1,27 @@
 """The mail survey: households expanded to their strata, corrected for those that did not reply."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from pandalus.recreational_harvest.resampling import STEEPEST, finite_population, mailing_slope, resampled_sums
 from pandalus.recreational_harvest.sampling import ALL, STRATUM
 
 MEASURES = ["anglers", "days", "catch", "harvest"]
-_STEEPEST = 2.0  # a sevenfold change from one mailing to the next
-_CELLS_AT_ONCE = 500_000
+_NEAR_CENSUS = 0.5  # the share mailed from which the finite-population correction applies
 
 
 @dataclass(frozen=True)
 class MailSurvey:
-    """``covariances`` holds, for each year that is split, that of the harvests by region, area and user."""
+    """``covariances`` holds, for each year, that of the harvests by region, area and user."""
 
     estimates: pd.DataFrame
     nonresponse: pd.DataFrame
     response: pd.DataFrame
     covariances: dict[int, pd.DataFrame]
+    reported: pd.Series | None = None
+    """Of a census of permits, the harvest that was reported in each year."""
 
 
 def mail_survey(
@@ -62,7 +63,7 @@ def mail_survey(
             points = {user: part[:1] for user, part in parts.items()}
             summary["uncorrected"] = _by_scope(plain[None, position], points, areas, measure != "anglers").iloc[0].array
             estimates.append(summary)
-            if measure == "harvest" and shares:
+            if measure == "harvest":
                 covariances[int(year)] = draws.iloc[1:].cov()
     table = pd.concat(estimates, ignore_index=True)
     table = table[[*STRATUM, "measure", "estimate", "se", "lower", "upper", "uncorrected"]]
@@ -70,12 +71,28 @@ def mail_survey(
     return MailSurvey(table, nonresponse, _response(replies, strata), covariances)
 
 
-def harvest_table(harvest: pd.DataFrame | None, mail: MailSurvey | None) -> pd.DataFrame | None:
-    """The harvests that were given, and the mail survey's by user group for the years that they lack."""
+def permit_census(
+    permits: pd.DataFrame, *, rng: np.random.Generator, replicates: int = 1000, correct: bool = True
+) -> MailSurvey:
+    """The same from every permit issued. One that never reported has no ``mailing``."""
+    permits = permits.assign(stratum=permits.get("stratum", ALL), household=permits["permit"])
+    strata = permits.groupby(["year", "stratum"], as_index=False).agg(households=("permit", "nunique"))
+    replies = permits.dropna(subset="mailing").astype({"mailing": int})
+    survey = mail_survey(
+        replies, strata.assign(mailed=strata["households"]), rng=rng, replicates=replicates, correct=correct
+    )
+    return replace(survey, reported=replies.groupby("year")["harvest"].sum())
+
+
+def harvest_table(harvest: pd.DataFrame | None, mail: MailSurvey | None, unsplit: bool = False) -> pd.DataFrame | None:
+    """The harvests that were given, and the mail survey's for the years that they lack.
+
+    Those are by user group, or with ``unsplit`` for all anglers together.
+    """
     parts = [] if harvest is None else [harvest.assign(se=harvest.get("se", np.nan), from_mail_survey=False)]
     if mail is not None:
         rows = mail.estimates.query("measure == 'harvest'")
-        rows = rows[(rows["area"] != ALL) & (rows["user"] != ALL)]
+        rows = rows[(rows["area"] != ALL) & ((rows["user"] == ALL) == unsplit)]
         if harvest is not None:
             rows = rows[~rows["year"].isin(harvest["year"])]
         if len(rows):
@@ -93,23 +110,26 @@ def _expand(
     correct: bool,
 ) -> tuple[np.ndarray, np.ndarray, pd.DataFrame]:
     """Totals by replicate, measure and area, of which replicate 0 is the survey itself."""
-    mailings, k = int(rows["mailing"].max()), len(measures)
+    first = min(1, rows["mailing"].min())  # some agencies count the reminders, from 0
+    mailings, k = int(rows["mailing"].max() - first) + 1, len(measures)
+    is_census = sizes["mailed"] >= _NEAR_CENSUS * sizes["households"]
     edges = np.cumsum([mailings, k * mailings, k * len(areas)])
     sums, last = [], []
     for stratum, own in rows.groupby("stratum"):
         household, _ = pd.factorize(own["household"], sort=True)
-        mailing, area = own["mailing"].to_numpy() - 1, _positions(own, areas)
+        mailing, area = own["mailing"].to_numpy() - first, _positions(own, areas)
         entries = [(household, mailing, 1 / np.bincount(household)[household])]
         for position, measure in enumerate(measures):
             values = own[measure].to_numpy(float)
             entries.append((household, edges[0] + position * mailings + mailing, values))
             entries.append((household, edges[1] + position * len(areas) + area, values))
-        sums.append(_resampled_sums(entries, edges[2], int(sizes.at[stratum, "mailed"]), rng, replicates))
+        drawn_from = None if is_census[stratum] else int(sizes.at[stratum, "mailed"])
+        sums.append(resampled_sums(entries, edges[2], drawn_from, rng, replicates))
         last.append(mailing.max())
     shape = (replicates + 1, len(sums), k, -1)
     replied, by_mailing, by_area = np.split(np.stack(sums, axis=1), edges[:2], axis=2)
-    slope = _slope(replied, by_mailing.reshape(shape))
-    fitted = np.abs(slope[0]) < _STEEPEST
+    slope = mailing_slope(replied, by_mailing.reshape(shape))
+    fitted = np.abs(slope[0]) < STEEPEST
     used = np.where(fitted & correct, np.nan_to_num(slope), 0)[:, None, :]
 
     # Each reply stands for itself and for its part of the silent households, taken as one mailing further on.
@@ -118,7 +138,10 @@ def _expand(
     seen = (replied[:, :, None, :] * np.exp(used[..., None] * np.arange(mailings))).sum(axis=3)
     expansion = listed / mailed * (1 + (mailed - n) * np.exp(used * (np.array(last)[:, None] + 1)) / seen)
     by_area = by_area.reshape(shape)
-    totals = (expansion[..., None] * by_area).sum(axis=1)
+    totals = expansion[..., None] * by_area
+    finite = is_census.to_numpy()
+    totals[1:, finite] = finite_population(by_area[:, finite], expansion[:, finite, :, None])
+    totals = totals.sum(axis=1)
     plain = ((listed / n[0])[..., None] * by_area[0]).sum(axis=0)
     limits = np.where(fitted, np.percentile(np.nan_to_num(slope[1:]), [2.5, 97.5], axis=0), np.nan)
     table = {"measure": measures, "slope": np.where(fitted, slope[0], np.nan), "lower": limits[0], "upper": limits[1]}
@@ -128,49 +151,6 @@ def _expand(
 def _positions(rows: pd.DataFrame, areas: pd.MultiIndex) -> np.ndarray:
     """Each row's place among the areas. A row with none holds only zeros, so any place serves."""
     return np.maximum(areas.get_indexer(pd.MultiIndex.from_frame(rows[["region", "area"]])), 0)
-
-
-def _resampled_sums(
-    entries: list[Any], width: int, mailed: int | None, rng: np.random.Generator, replicates: int
-) -> np.ndarray:
-    """Column sums of a table of households, given as (row, column, value): as it is, then for each resample."""
-    from scipy.sparse import csr_array
-
-    household, column, value = map(np.concatenate, zip(*entries, strict=True))
-    n = household.max() + 1
-    table = csr_array((value, (column, household)), shape=(width, n))
-    table.eliminate_zeros()
-    # Resampling all who were mailed is the same as drawing how many reply, then who.
-    replying = np.maximum(rng.binomial(mailed, n / mailed, replicates), 1) if mailed else np.full(replicates, n)
-    sums, step = [(table @ np.ones(n))[None]], max(1, _CELLS_AT_ONCE // n)
-    for start in range(0, replicates, step):
-        counts = [np.bincount(rng.integers(n, size=size), minlength=n) for size in replying[start : start + step]]
-        sums.append((table @ np.array(counts, float).T).T)
-    return np.concatenate(sums)
-
-
-def _slope(replied: np.ndarray, totals: np.ndarray) -> np.ndarray:
-    """The slope of log(mean) on mailing that all strata share, by Poisson quasi-likelihood.
-
-    With each stratum's level profiled out the score falls as the slope rises, so bisection cannot
-    miss. The result is at the bound where the slope runs away, and NaN where there is none to fit.
-    """
-    mailing = np.arange(replied.shape[2])
-    observed, sums = (totals * mailing).sum(axis=(1, 3)), totals.sum(axis=3)
-
-    def score(slope: np.ndarray) -> np.ndarray:
-        weights = np.exp(slope[..., None] * mailing)
-        expected = (replied @ (weights * mailing).transpose(0, 2, 1)) / (replied @ weights.transpose(0, 2, 1))
-        return observed - (sums * expected).sum(axis=1)
-
-    low, high = np.full(observed.shape, -_STEEPEST), np.full(observed.shape, _STEEPEST)
-    at_low, at_high = score(low), score(high)
-    for _ in range(36):
-        middle = (low + high) / 2
-        rises = score(middle) > 0
-        low, high = np.where(rises, middle, low), np.where(rises, high, middle)
-    is_flat = at_low - at_high <= 1e-9 * sums.sum(axis=1)
-    return np.select([is_flat, at_low <= 0, at_high >= 0], [np.nan, -_STEEPEST, _STEEPEST], (low + high) / 2)
 
 
 def _shares(
@@ -190,7 +170,7 @@ def _shares(
         household, names = pd.factorize(own["household"], sort=True)
         cell = np.maximum(users.get_indexer(own["user"]), 0) * len(areas) + _positions(own, areas)
         entries = [(household, n * block + cell, own[measure].to_numpy(float)) for n, measure in enumerate(measures)]
-        sums = _resampled_sums(entries, totals.shape[1], None, rng, replicates)
+        sums = resampled_sums(entries, totals.shape[1], None, rng, replicates)
         totals += sums * sizes.at[stratum, "households"] / len(names)
     totals = totals.reshape(replicates + 1, len(measures), len(users), len(areas))
     region = areas.codes[0]

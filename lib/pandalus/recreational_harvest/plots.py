@@ -13,7 +13,7 @@ from pandalus.recreational_harvest.sampling import ALL, latest
 _MOST_PANELS = 18
 
 
-def pounds(biomass: pd.DataFrame, projection: pd.DataFrame) -> Figure:
+def pounds(biomass: pd.DataFrame, projection: pd.DataFrame, unit: str = "fish") -> Figure:
     """Pounds by year with the projection and the guideline, a panel for each region and user group."""
     panels = projection.head(_MOST_PANELS)
     figure, axes = plots.panels(len(panels), 2, 1.65, sharex=True)
@@ -32,14 +32,18 @@ def pounds(biomass: pd.DataFrame, projection: pd.DataFrame) -> Figure:
         plots.plain_numbers(ax.yaxis)
         descriptions.append(f"{row.region}, {row.user}: {prose.course(rows, 'biomass')}")
     figure.supxlabel("Year")
-    figure.supylabel("Harvest (lb net)")
+    figure.supylabel("Harvest (lb net)" if unit == "fish" else "Harvest (lb)")
     plots.legend(figure)
     figure.set_label(f"Line charts of harvest in pounds by year. {' '.join(descriptions[:4])}")
     return figure
 
 
 def forecasts(
-    table: pd.DataFrame, projection: pd.DataFrame, harvest: pd.DataFrame, series: pd.DataFrame | None
+    table: pd.DataFrame,
+    projection: pd.DataFrame,
+    harvest: pd.DataFrame,
+    series: pd.DataFrame | None,
+    unit: str = "fish",
 ) -> Figure:
     """Each year's forecasts beside the estimate that followed."""
     panels = projection.merge(table[SERIES].drop_duplicates()).head(_MOST_PANELS)
@@ -71,9 +75,9 @@ def forecasts(
         plots.plain_numbers(ax.yaxis)
         descriptions.append(f"{row.region}, {row.user}: {prose.course(totals, 'harvest')}")
     figure.supxlabel("Year")
-    figure.supylabel("Harvest (fish)")
+    figure.supylabel(f"Harvest ({unit})")
     plots.legend(figure, columns=2)
-    figure.set_label(f"Line charts of forecast and estimated harvest in numbers. {' '.join(descriptions[:4])}")
+    figure.set_label(f"Line charts of forecast and estimated harvest. {' '.join(descriptions[:4])}")
     return figure
 
 
@@ -110,7 +114,10 @@ def rockfish_species(species: pd.DataFrame) -> Figure:
     ax.set_yticks(range(len(shares)), [f"{area} ({sampled[area]:,})" for area in shares.index])
     ax.invert_yaxis()
     ax.grid(False)
-    ax.set(xlim=(0, 100), xlabel="Share of the rockfish sampled (%)")
+    ax.set(
+        xlim=(0, 100),
+        xlabel=f"Share of the rockfish {'kept' if np.all(rows.get('weighted', False)) else 'sampled'} (%)",
+    )
     plots.legend(figure, columns=5 if len(parts) == 5 else 4)
     leaders = (f"{name} at {area}" for area, name in shares.idxmax(axis=1).items())
     figure.set_label(f"Stacked bars of rockfish species by port. The commonest is {prose.listing(leaders)}.")

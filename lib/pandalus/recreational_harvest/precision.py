@@ -42,7 +42,8 @@ def precision_table(
         for measure, name in {"days": "Days fished", "harvest": "Harvest"}.items():
             rows = mail.estimates[(mail.estimates["measure"] == measure) & (mail.estimates["user"] == ALL)]
             achieved = (rows["upper"] - rows["lower"]) / 2 / rows["estimate"]
-            parts.append(_rows(name, rows, STRATUM[1:3], achieved, 0.15, 0.95, "households", rows["year"].map(mailed)))
+            sample = rows["year"].map(mailed) if mail.reported is None else np.nan  # a census cannot grow
+            parts.append(_rows(name, rows, STRATUM[1:3], achieved, 0.15, 0.95, "households", sample))
     if creel is not None:
         parts.append(_creel(creel[(creel["measure"] == "harvest") & (creel["user"] == ALL)]))
     if weights is not None:

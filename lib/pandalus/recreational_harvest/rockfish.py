@@ -6,8 +6,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pandalus.recreational_harvest.biomass import overall_weight_variance
 from pandalus.recreational_harvest.keys import lenders
-from pandalus.recreational_harvest.sampling import ALL, composition, latest, named, product_variance, root, with_limits
+from pandalus.recreational_harvest.sampling import (
+    ALL,
+    composition,
+    group_harvests,
+    latest,
+    named,
+    product_variance,
+    root,
+    with_limits,
+)
 
 PORT = ["year", "area"]
 
@@ -17,9 +27,18 @@ def rockfish_strata(harvest: pd.DataFrame) -> list[str]:
     return [*PORT, "user"] if "user" in harvest else PORT
 
 
-def species_composition(fish: pd.DataFrame) -> pd.DataFrame:
-    """Each species' share of the fish sampled at each port."""
-    return composition(fish, PORT, "species").drop(columns="effective")
+def species_composition(fish: pd.DataFrame, harvest: pd.DataFrame | None = None) -> pd.DataFrame:
+    """Each species' share at each port. User groups are ``weighted`` by their harvests where those are given."""
+    fish = _by_user_group(fish, harvest)
+    shares = composition(fish, PORT, "species", ["group"])
+    from_harvests = {
+        (*port, species): _variance_from_harvests(own, own["species"] == species)
+        for port, own in fish[fish["weighted"]].groupby(PORT)
+        for species in own["species"].unique()
+    }
+    added = [from_harvests.get(key, 0.0) for key in shares[[*PORT, "species"]].itertuples(index=False)]
+    shares["se"] = np.sqrt(shares["se"] ** 2 + added)
+    return shares.join(fish.groupby(PORT)["weighted"].any(), on=PORT)
 
 
 def rockfish_composition(fish: pd.DataFrame, bin_cm: float = 5) -> pd.DataFrame:
@@ -48,9 +67,15 @@ def with_round_weights(fish: pd.DataFrame, curves: pd.DataFrame) -> pd.DataFrame
     return fish.assign(round_kg=filled if curves["a"].notna().any() else np.nan)
 
 
-def rockfish_mean_weights(fish: pd.DataFrame) -> pd.DataFrame:
-    """Mean round weight in kg at each port, over all species."""
-    return fish.groupby(PORT)["round_kg"].agg(fish="count", mean_kg="mean", se="sem").reset_index()
+def rockfish_mean_weights(fish: pd.DataFrame, harvest: pd.DataFrame | None = None) -> pd.DataFrame:
+    """Mean round weight in kg at each port, over all species, with user groups weighted as for the species."""
+    rows = []
+    for port, own in _by_user_group(fish, harvest).groupby(PORT):
+        groups = own.groupby("group")
+        share, kg = groups["expansion"].sum() / own["expansion"].sum(), groups["round_kg"]
+        variance = share**2 @ kg.sem() ** 2 + _variance_from_harvests(own, own["round_kg"])
+        rows.append((*port, own["round_kg"].count(), share @ kg.mean(), np.sqrt(variance)))
+    return pd.DataFrame(rows, columns=[*PORT, "fish", "mean_kg", "se"])
 
 
 def rockfish_removals(
@@ -106,6 +131,31 @@ def against_allocation(
     allocation = np.nan if limit_t is None else share * limit_t
     rows = rows[["year", "name", "removals_t", "lower", "upper"]]
     return rows.assign(allocation_t=allocation, share_of_allocation=rows["removals_t"] / allocation)
+
+
+def _by_user_group(fish: pd.DataFrame, harvest: pd.DataFrame | None) -> pd.DataFrame:
+    """Add the ``group`` that each fish was drawn from, how many it stands for, and the variance of their harvest."""
+    fish = fish.assign(group=ALL, expansion=1.0, harvest_variance=0.0, weighted=False).reset_index(drop=True)
+    if harvest is None or "user" not in harvest or "user" not in fish:
+        return fish
+    keys = [*PORT, "user"]
+    listed = fish[keys].merge(harvest.reindex(columns=[*keys, "harvest", "se"]), how="left")
+    weighted = (listed["harvest"] > 0).groupby([fish[key] for key in PORT]).transform("any")
+    sampled = fish.groupby(keys, dropna=False)["year"].transform("size")
+    fish = fish.assign(
+        group=fish["user"].where(weighted, ALL),
+        expansion=group_harvests(fish, harvest, PORT) / sampled,
+        harvest_variance=listed["se"].fillna(0) ** 2,
+        weighted=weighted,
+    )
+    return fish[fish["expansion"] > 0]
+
+
+def _variance_from_harvests(fish: pd.DataFrame, values: pd.Series) -> float:
+    """What the error of the user groups' harvests adds to the variance of a port's mean (equation 6)."""
+    groups = fish.assign(value=values.astype(float)).groupby("group")
+    harvest, mean = groups["expansion"].sum(), groups["value"].mean()
+    return overall_weight_variance(harvest, groups["harvest_variance"].first(), mean, 0 * mean)
 
 
 def _group_total(

@@ -13,8 +13,8 @@ from pandalus.recreational_harvest.schemas import SEXES
 from pandalus.recreational_harvest.weights import stratum_shares
 
 _UNITS = {"mm": ("millimetres", 0.1), "in": ("inches", 2.54), "m": ("metres", 100.0)}
-_ROCKFISH_CM, _SHARK_CM = (24, 80), (100, 260)
-_ROCKFISH_CONDITION = (0.7, 3.0)  # 100 g per cubic cm of length; rockfish are near 1.7
+ROCKFISH_CM, SHARK_CM = (24, 80), (100, 260)
+_ROCKFISH_CONDITION = (0.9, 3.0)  # 100 g per cubic cm of length; rockfish are near 1.7
 
 
 def describe(row: Any, keys: Sequence[str]) -> str:
@@ -63,7 +63,7 @@ def check_samples(inputs: dict[str, Records], usual_length_cm: Sequence[float]) 
             inputs[key].frame["sex"] = inputs[key].frame["sex"].map(SEXES).astype(object)
     if sharks := inputs.get("sharks"):
         sharks.leave_out(sharks.frame[["length_cm", "sex"]].isna().any(axis=1), "with no length or no sex")
-        check_length_unit(sharks, _SHARK_CM)
+        check_length_unit(sharks, SHARK_CM)
     if rockfish := inputs.get("rockfish"):
         _check_rockfish(rockfish)
     for records in inputs.values():
@@ -164,7 +164,7 @@ def _check_rockfish(fish: Records) -> None:
     rows = fish.frame
     if rows["length_cm"].isna().all():
         fish.refuse(f"{fish.name}: no fish has a length.")
-    check_length_unit(fish, _ROCKFISH_CM)
+    check_length_unit(fish, ROCKFISH_CM)
     if "assemblage" in rows:
         usual = {
             name: one.mode().iloc[0] for name, one in rows.dropna(subset="assemblage").groupby("species")["assemblage"]
@@ -174,10 +174,24 @@ def _check_rockfish(fish: Records) -> None:
         fish.reject(differs, "assemblage", "other rows put {species} in another assemblage than {assemblage}")
         rows["assemblage"] = usual_here
     if "weight_kg" in rows and not fish.faults:
-        for origin, condition in (1e5 * rows["weight_kg"] / rows["length_cm"] ** 3).groupby(level=0).median().items():
-            if condition < _ROCKFISH_CONDITION[0] or condition > _ROCKFISH_CONDITION[1]:
-                unit = "g" if condition > 100 else "lb"
-                fish.refuse(
-                    f"{fish.origins[origin].name}: the weights do not suit the lengths: a 50 cm fish would weigh "
-                    f'{condition * 1.25:.3g} kg. Give their units in the mapping, as "units: {{weight_kg: {unit}}}".'
-                )
+        _check_weight_unit(fish)
+
+
+def _check_weight_unit(fish: Records) -> None:
+    """Refuse a file, or one port's year in it, whose weights are not those of rockfish of such lengths."""
+    rows = fish.frame.assign(condition=1e5 * fish.frame["weight_kg"] / fish.frame["length_cm"] ** 3)
+    for origin, own in rows.groupby(level=0):
+        ports = own.groupby(["area", "year"])["condition"].agg(["median", "count"]).query("count >= 10")["median"]
+        medians = {f" at {area} in {year}": median for (area, year), median in ports.items()}
+        odd = {
+            where: median
+            for where, median in (medians | {"": own["condition"].median()}).items()
+            if median < _ROCKFISH_CONDITION[0] or median > _ROCKFISH_CONDITION[1]
+        }
+        if odd:
+            where = "" if len(odd) > len(medians) else next(iter(odd))
+            unit = "g" if odd[where] > 100 else "lb"
+            fish.refuse(
+                f"{fish.origins[origin].name}: the weights{where} do not suit the lengths: a 50 cm fish would weigh "
+                f'{odd[where] * 1.25:.3g} kg. Give their units in the mapping, as "units: {{weight_kg: {unit}}}".'
+            )

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pandalus import prose
 from pandalus.records import fold
 
 ALL = "all"
@@ -35,6 +36,14 @@ def named(labels: pd.Series, name: object) -> pd.Series:
     return labels.isin([label for label in labels.dropna().unique() if fold(label) == fold(name)])
 
 
+def places(rows: pd.DataFrame, *keys: str) -> str:
+    """Where and when these rows are, for a message: "Haines charter in 2005–2006"."""
+    names = [
+        " ".join(one for one in place if isinstance(one, str) and one != ALL) for place in rows[list(keys)].to_numpy()
+    ]
+    return prose.places(pd.Series([name or ALL for name in names], rows.index, dtype=object), rows["year"], most=3)
+
+
 def latest(rows: pd.DataFrame, by: Sequence[str] = ()) -> pd.DataFrame:
     """The rows of the last year, or of each group's last year."""
     last = rows.groupby(list(by))["year"].transform("max") if by else rows["year"].max()
@@ -51,6 +60,24 @@ def ratio(top: Any, bottom: Any) -> tuple[float, float]:
     if n < 2:
         return estimate, np.nan
     return estimate, np.sqrt(((top - estimate * bottom) ** 2).sum() * n / (n - 1)) / total
+
+
+def group_harvests(fish: pd.DataFrame, harvest: pd.DataFrame | None, place: Sequence[str]) -> pd.Series:
+    """How many fish each one's user group stands for at its ``place``: its harvest, or else its sample.
+
+    A group that has no harvest listed, such as "unknown", stands for none, so long as the others can be weighted.
+    """
+    if "user" not in fish:
+        return fish.groupby(list(place))["year"].transform("size").astype(float)
+    keys = [*place, "user"]
+    sampled = fish.groupby(keys, dropna=False)["year"].transform("size").astype(float)
+    if harvest is None or "user" not in harvest:
+        return sampled
+    listed = fish[keys].astype({"user": object}).merge(harvest[[*keys, "harvest"]], how="left", indicator=True)
+    size = listed["harvest"].mask(listed["_merge"] == "left_only", 0).set_axis(fish.index)
+    there = size.groupby([fish[key] for key in place])
+    is_known = (there.transform("count") == there.transform("size")) & (there.transform("sum") > 0)
+    return size.where(is_known, sampled)
 
 
 def composition(fish: pd.DataFrame, by: Sequence[str], of: str, strata: Sequence[str] = ()) -> pd.DataFrame:

@@ -2,7 +2,7 @@
 
 import pandera.pandas as pa
 
-from pandalus.records.columns import choice, label, number, year
+from pandalus.records.columns import choice, label, number, sample, year
 from pandalus.recreational_harvest.sampling import STRATUM
 
 SEXES = {"male": "male", "m": "male", "female": "female", "f": "female", "unknown": None, "u": None}
@@ -18,16 +18,16 @@ def _tag() -> pa.Column:
 
 _AREA = {"year": year(), "region": label(), "area": label()}
 _STRATUM = {**_AREA, "user": label()}
-_HOUSEHOLD = {
-    "year": year(),
-    "stratum": label(),
-    "household": label(),
+_FISHING = {
     "region": label(nullable=True),
     "area": label(nullable=True),
     "days": number(required=False),
     "catch": number(required=False),
     "harvest": number(),
 }
+_HOUSEHOLD = {"year": year(), "stratum": label(), "household": label(), **_FISHING}
+_REPLY = ["year", "stratum", "mailing", "region", "area", "user"]
+_HOUSEHOLDS = sample("household", ids=["household"], within=_REPLY, amounts=["harvest", "catch"])
 _VISIT = {**_AREA, "stratum": label(required=False), "day": label(), "site": label(), "period": _tag()}
 
 SCHEMAS = {
@@ -53,7 +53,8 @@ SCHEMAS = {
         {"year": year(), "region": label(), "user": label(), "harvest": number()}, unique=["year", "region", "user"]
     ),
     "mail_survey": pa.DataFrameSchema(
-        {**_HOUSEHOLD, "mailing": number(at_least=1, at_most=10, whole=True), "anglers": number(required=False)}
+        {**_HOUSEHOLD, "mailing": number(at_most=10, whole=True), "anglers": number(required=False)},
+        metadata=_HOUSEHOLDS,
     ),
     "mail_strata": pa.DataFrameSchema(
         {
@@ -64,9 +65,33 @@ SCHEMAS = {
         },
         unique=["year", "stratum"],
     ),
-    "mail_supplement": pa.DataFrameSchema({**_HOUSEHOLD, "user": label(nullable=True)}),
+    "mail_supplement": pa.DataFrameSchema({**_HOUSEHOLD, "user": label(nullable=True)}, metadata=_HOUSEHOLDS),
+    "permits": pa.DataFrameSchema(
+        {
+            "year": year(),
+            "stratum": label(required=False),
+            "permit": label(),
+            "mailing": number(at_most=10, whole=True, nullable=True),
+            **_FISHING,
+            "days": _optional(),
+            "catch": _optional(),
+            "harvest": number(nullable=True),
+        },
+        metadata=sample("permit", ids=["permit"], within=_REPLY, amounts=["harvest", "catch"]),
+    ),
     "creel": pa.DataFrameSchema(
-        {**_VISIT, "user": label(required=False), "harvest": number(), "effort": number(required=False)}
+        {
+            **_VISIT,
+            "party": _tag(),
+            "user": label(required=False),
+            "harvest": number(),
+            "released": _optional(),
+            "effort": number(required=False),
+            **{name: _optional() for name in ("missed", "days", "sites", "periods")},
+        },
+        metadata=sample(
+            "boat party", ids=["party"], within=[*_VISIT, "user"], amounts=["harvest", "released"], one_row=True
+        ),
     ),
     "creel_counts": pa.DataFrameSchema(
         {
@@ -92,22 +117,29 @@ SCHEMAS = {
             "stat_area": _tag(),
         },
         unique=["year", "trip", "angler", "species"],
+        metadata=sample("trip", ids=["trip"], within=[*_AREA, "angler"], amounts=["kept", "released"]),
     ),
     "dockside": pa.DataFrameSchema(
-        {"year": year(), "trip": label(), "species": label(), "kept": number()}, unique=["year", "trip", "species"]
+        {"year": year(), "trip": label(), "species": label(), "kept": number()},
+        unique=["year", "trip", "species"],
+        metadata=sample("trip", ids=["trip"], within=["year"], amounts=["kept"]),
     ),
     "interviews": pa.DataFrameSchema(
         {
             "year": year(),
             "area": label(),
             "user": label(),
+            "trip": _tag(),
             "stat_area": _tag(),
             "angler_days": number(nullable=True),
             "harvest": number(nullable=True),
             "salmon_sharks_kept": _optional(),
             "dogfish_kept": _optional(),
             "dogfish_released": _optional(),
-        }
+        },
+        metadata=sample(
+            "boat trip", ids=["trip"], within=["year", "area", "user", "stat_area"], amounts=["harvest"], one_row=True
+        ),
     ),
     "rockfish": pa.DataFrameSchema(
         {

@@ -1,8 +1,9 @@
 """Rules on the mail survey, the creel survey and the logbooks."""
 
+from pandalus import prose
 from pandalus.records import Records
-from pandalus.recreational_harvest.creel import DESIGN, VISIT, stages, with_design
-from pandalus.recreational_harvest.logbooks import dates
+from pandalus.recreational_harvest.creel import DESIGN, VISIT, stages, visits_in, with_design
+from pandalus.recreational_harvest.logbooks import dates, holds_party_size
 from pandalus.recreational_harvest.mail import MEASURES
 from pandalus.recreational_harvest.rules import describe
 
@@ -49,10 +50,37 @@ def check_mail(replies: Records, strata: Records, supplement: Records | None) ->
             supplement.refuse(f"{supplement.name}: {describe(place, ['year', 'region'])} has no harvest to split by.")
 
 
-def check_creel(interviews: Records, counts: Records) -> None:
+def check_permits(permits: Records) -> None:
+    """A permit that reported has its numbers, and one that never did has none."""
+    rows = permits.frame.assign(stratum=permits.frame.get("stratum", ""))
+    measures = [measure for measure in MEASURES if measure in rows]
+    is_silent, fished = rows["mailing"].isna(), rows[measures].sum(axis=1) > 0
+    permits.reject(is_silent & fished, "mailing", "there is none, though permit {permit} reported its fishing")
+    for measure in measures:
+        permits.reject(~is_silent & rows[measure].isna(), measure, "there is no value, though permit {permit} reported")
+    for key in ("region", "area"):
+        permits.reject(fished & rows[key].isna(), key, "there is none, though permit {permit} fished")
+    for key in ("mailing", "stratum"):
+        values = rows[key].fillna(-1)
+        differs = values != values.groupby([rows["year"], rows["permit"]]).transform("first")
+        permits.reject(differs, key, "permit {permit} has another in an earlier row")
+    if not fished.groupby(rows["year"]).any().all():
+        permits.refuse(f"{permits.name}: there is a year in which no permit fished.")
+    replied = rows["permit"].mask(is_silent).groupby([rows[key] for key in _STRATUM]).nunique()
+    for place in replied[replied < 2].reset_index().to_dict("records"):
+        permits.refuse(f"{permits.name}: {describe(place, _STRATUM)} has fewer than two permits that reported.")
+
+
+def check_creel(interviews: Records, counts: Records | None) -> None:
     """Every interview is from a listed visit, and no stage has more units sampled than there are."""
-    visits = with_design(counts.frame)
-    counts.reject(visits.duplicated(VISIT), "site", "the visit to site {site} on day {day} is listed twice")
+    if counts is None:
+        if not _has_sizes(interviews):
+            return
+        counts, visits = interviews, visits_in(interviews.frame)
+        repeated = "an earlier row gives the visit to site {site} on day {day} other sizes, or other parties missed"
+    else:
+        visits, repeated = with_design(counts.frame), "the visit to site {site} on day {day} is listed twice"
+    counts.reject(visits.duplicated(VISIT), "site", repeated)
     listed = set(visits[VISIT].itertuples(index=False))
     parties = with_design(interviews.frame)[VISIT]
     unlisted = parties.assign(unlisted=[visit not in listed for visit in parties.itertuples(index=False)])["unlisted"]
@@ -73,9 +101,28 @@ def check_creel(interviews: Records, counts: Records) -> None:
                 counts.refuse(f'{counts.name}: in {where}, more {stage}s were sampled than "{stage}s" says there are.')
 
 
+def _has_sizes(interviews: Records) -> bool:
+    """With no table of counts, the interviews must say how many days and sites they were drawn from."""
+    rows = interviews.frame
+    if not {"days", "sites"} <= set(rows):
+        interviews.refuse(
+            f'{interviews.name}: "creel" needs "creel_counts" too, or else its own "days" and "sites": how many the '
+            'visits were drawn from. "constants" or "codes" can give them.'
+        )
+        return False
+    for size in ("days", "sites"):
+        interviews.reject(~(rows[size] > 0) | (rows[size] % 1 != 0), size, "there must be a whole number above 0")
+    return not interviews.faults
+
+
 def check_logbooks(logbooks: Records) -> None:
     """Dates can be read in only one way, and fall in their row's year."""
     rows = logbooks.frame
+    if (is_party := holds_party_size(rows)).any():
+        logbooks.origins[0].notes.append(
+            f'In {prose.years(rows.loc[is_party, "year"])}, "anglers" repeats the size of the party on each '
+            "angler's row. The party is counted once, and each row is held to one angler's bag limit."
+        )
     if "date" in rows:
         when = dates(rows)
         logbooks.reject(rows["date"].notna() & when.isna(), "date", '"{date}" is not a date written as 2006-05-16')

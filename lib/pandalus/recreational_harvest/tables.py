@@ -23,7 +23,7 @@ def _table(frame: pd.DataFrame, shown: pd.DataFrame, columns: dict[str, Any], ca
     words = {key: shown[key].replace(ALL, "All") for key in (*_PLACE, "name") if key in shown}
     columns = {key: column for key, column in columns.items() if key in shown and shown[key].notna().any()}
     when = prose.years(shown["year"]) if "year" in shown else ""
-    return {"frame": frame, "shown": shown.assign(**words), "columns": columns, "caption": caption.format(when)}
+    return {"frame": frame, "shown": shown.assign(**words), "columns": columns, "caption": caption.replace("{}", when)}
 
 
 def _limits(digits: int | None, group: str) -> dict[str, Column]:
@@ -34,7 +34,7 @@ def _rounding(values: pd.Series) -> int:
     return min(0, prose.decimals(values[values > 0].median()))
 
 
-def biomass(table: pd.DataFrame) -> Table:
+def biomass(table: pd.DataFrame, unit: str = "fish") -> Table:
     """Pounds by area and user group in each region's last year that has them."""
     known = table.dropna(subset="biomass" if table["biomass"].notna().any() else "harvest")
     rows = table.merge(latest(known, ["region"])[["year", "region"]].drop_duplicates())
@@ -42,18 +42,19 @@ def biomass(table: pd.DataFrame) -> Table:
     rows = rows[(rows["user"] != ALL) | (rows["area"] == ALL) | ~has_parts]
     if rows["borrowed_from"].notna().any():
         rows = rows.assign(borrowed_from=rows["borrowed_from"].fillna(""))
-    digits = _rounding(rows["biomass"])
+    digits, weight = _rounding(rows["biomass"]), "Net weight" if unit == "fish" else "Weight"
     columns = {
         **_PLACE,
-        "harvest": Column("Fish", 0, "Harvest"),
+        "harvest": Column(prose.capital(unit), 0, "Harvest"),
         "harvest_se": Column("SE", 0, "Harvest"),
         "mean_weight": Column("lb", 1, "Mean weight"),
         "mean_weight_se": Column("SE", 2, "Mean weight"),
-        "biomass": Column("lb", digits, "Net weight"),
-        "biomass_se": Column("SE", digits, "Net weight"),
+        "biomass": Column("lb", digits, weight),
+        "biomass_se": Column("SE", digits, weight),
         "borrowed_from": "Weight borrowed from",
     }
-    return _table(table, rows, columns, "Harvest in numbers and in pounds net weight, {}.")
+    pounds = f" and in pounds {weight.lower()}" if rows["biomass"].notna().any() else ""
+    return _table(table, rows, columns, f"Harvest in {'numbers' if unit == 'fish' else unit}{pounds}, {{}}.")
 
 
 def mean_weights(table: pd.DataFrame) -> Table:
@@ -62,17 +63,17 @@ def mean_weights(table: pd.DataFrame) -> Table:
     return _table(table, latest(table), columns, "Mean net weight, {}.")
 
 
-def projection(table: pd.DataFrame) -> Table:
+def projection(table: pd.DataFrame, unit: str = "fish") -> Table:
     """Projected numbers and pounds."""
     rows = table.dropna(subset="harvest")
-    digits = _rounding(rows["biomass"])
+    digits, pounds = _rounding(rows["biomass"]), "Pounds net" if unit == "fish" else "Pounds"
     columns = {
         "region": "Region",
         "user": "User group",
-        "harvest": Column("Fish", _rounding(rows["harvest"])),
+        "harvest": Column(prose.capital(unit), _rounding(rows["harvest"])),
         "mean_weight": Column("Mean weight (lb)", 1),
-        "biomass": Column("Projected", digits, "Pounds net"),
-        **_limits(digits, "Pounds net"),
+        "biomass": Column("Projected", digits, pounds),
+        **_limits(digits, pounds),
         "guideline": Column("Pounds", 0, "Guideline"),
         "share_of_guideline": Column("Taken", group="Guideline", percent=True),
     }
@@ -80,7 +81,7 @@ def projection(table: pd.DataFrame) -> Table:
     return _table(table, rows, columns, f"Projected harvest for {{}}. Method: {methods}.")
 
 
-def comparison(table: pd.DataFrame) -> Table:
+def comparison(table: pd.DataFrame, unit: str = "fish") -> Table:
     """MSD and MAD, a row for each region and method, with the user groups side by side."""
     millions = bool(table["msd"].median() >= 1e6)
     rows = table.assign(msd=table["msd"] / (1e6 if millions else 1))
@@ -96,13 +97,13 @@ def comparison(table: pd.DataFrame) -> Table:
     shown = wide.reset_index().assign(method=lambda rows: rows["method"].map(METHODS))
     years = prose.years(range(table["first_year"].min(), table["last_year"].max() + 1))
     caption = (
-        f"Errors of the forecasts for {years}: mean squared deviation (MSD, {'millions of ' * millions}fish squared) "
+        f"Errors of the forecasts for {years}: mean squared deviation (MSD, {'millions of ' * millions}{unit} squared) "
         "and mean absolute deviation (MAD, as a share of the harvest)."
     )
     return _table(table, shown, columns, caption)
 
 
-def mail(table: pd.DataFrame) -> Table:
+def mail(table: pd.DataFrame, unit: str = "fish") -> Table:
     """Participation, catch and harvest by area, then each total by user group."""
     rows = latest(table)
     rows = rows[(rows["user"] == ALL) | (rows["area"] == ALL)]
@@ -113,49 +114,58 @@ def mail(table: pd.DataFrame) -> Table:
     columns = {
         **_PLACE,
         **{name: Column(name.capitalize(), digits) for name in ("anglers", "days", "catch")},
-        "estimate": Column("Fish", digits, "Harvest"),
+        "estimate": Column(prose.capital(unit), digits, "Harvest"),
         **_limits(digits, "Harvest"),
         "uncorrected": Column("Uncorrected", digits, "Harvest"),
     }
-    return _table(table, rows, columns, "Mail-survey estimates for {}, and the harvest with no nonresponse correction.")
+    return _table(
+        table, rows, columns, "Estimates from the replies for {}, and the harvest with no nonresponse correction."
+    )
 
 
-def creel(table: pd.DataFrame) -> Table:
+def creel(table: pd.DataFrame, unit: str = "fish") -> Table:
     """Each port's sampling and harvest."""
-    rows = latest(table).query("measure == 'harvest'")
+    released = table.query("measure == 'released'").set_index(STRATUM)[["estimate", "se"]].add_prefix("released_")
+    rows = latest(table).query("measure == 'harvest'").join(released, on=STRATUM)
     columns = {
         "area": "Port",
         "stages": "Stages",
         "days_sampled": "Days sampled",
         "interviewed": Column("Interviewed", 0, "Boat parties"),
         "missed": Column("Missed", 0, "Boat parties"),
-        "estimate": Column("Fish", 0, "Harvest"),
+        "estimate": Column(prose.capital(unit), 0, "Harvest"),
         "se": Column("SE", 0, "Harvest"),
         **_limits(0, "Harvest"),
+        "released_estimate": Column(prose.capital(unit), 0, "Released"),
+        "released_se": Column("SE", 0, "Released"),
     }
     return _table(table, rows[rows["user"] == ALL], columns, "Creel-survey harvest, {}.")
 
 
-def logbooks(totals: pd.DataFrame, survey: pd.DataFrame | None) -> Table:
+def logbooks(totals: pd.DataFrame, survey: pd.DataFrame | None, unit: str = "fish") -> Table:
     """Fish kept by area, the commonest species side by side, with the survey's estimate where there is one."""
     rows = latest(totals)
     species = rows.groupby("species")["kept"].sum().nlargest(4).index
     shown = rows.pivot(index=STRATUM[:3], columns="species", values="kept")[species].fillna(0).add_prefix("kept ")
-    shown = shown.reset_index() if survey is None else shown.reset_index().merge(survey, how="left", on=STRATUM[:3])
+    shown = (
+        shown.reset_index()
+        if survey is None
+        else shown.reset_index().merge(survey[survey["year"].isin(rows["year"])], how="outer", on=STRATUM[:3])
+    )
     columns = {
         "region": "Region",
         "area": "Area",
         **{f"kept {name}": Column(name.capitalize(), 0, "Kept, by logbook") for name in species},
-        "survey": Column("Fish", 0, "Survey, guided"),
+        "survey": Column(prose.capital(unit), 0, "Survey, guided"),
         "survey_se": Column("SE", 0, "Survey, guided"),
         "ratio": Column("Logbook to survey", 2),
     }
-    return _table(totals, shown, columns, "Fish kept on charter trips, {}.")
+    return _table(totals, shown, columns, "Harvest on charter trips, {}.")
 
 
 def dockside(table: pd.DataFrame) -> Table:
     """Logbooks against counts at the dock."""
-    group = "Logbook less count, fish per trip"
+    group = "Logbook less count, per trip"
     columns = {
         "species": "Species",
         "trips": "Trips compared",
@@ -167,7 +177,7 @@ def dockside(table: pd.DataFrame) -> Table:
     return _table(table, latest(table), columns, "Logbooks against counts at the dock, {}.")
 
 
-def effort(table: pd.DataFrame) -> Table:
+def effort(table: pd.DataFrame, unit: str = "fish") -> Table:
     """Each port and user group's trips, with the statistical area that had most of its effort."""
     rows = latest(table)
     sums = rows.groupby(PORT)[["trips", "angler_days", "harvest"]].sum(min_count=1).reset_index()
@@ -179,7 +189,7 @@ def effort(table: pd.DataFrame) -> Table:
         "user": "User group",
         "trips": "Trips",
         "angler_days": Column("Angler-days", 0),
-        "harvest": Column("Fish kept", 0),
+        "harvest": Column(f"{prose.capital(unit)} kept", 0),
         "stat_area": Column("Number", group=group),
         "effort_share": Column("Of effort", group=group, percent=True),
         "harvest_share": Column("Of harvest", group=group, percent=True),

@@ -2,18 +2,21 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from pandalus import prose
 from pandalus.chapter import KeyFigure
+from pandalus.records import fold
+from pandalus.recreational_harvest.biomass import stratum_changes
 from pandalus.recreational_harvest.forecasts import METHODS, SERIES, SMOOTHER_YEARS
 from pandalus.recreational_harvest.mail import MailSurvey
-from pandalus.recreational_harvest.sampling import ALL, latest
+from pandalus.recreational_harvest.sampling import ALL, Z95, latest, with_limits
 
 
 def amount(value: float, lower: float, upper: float, unit: str) -> str:
     """An estimate with its interval, all to the precision of the estimate."""
-    digits = prose.decimals(value) if unit == "t" or value >= 100 else 0
+    digits = prose.decimals(value) if unit not in ("fish", "kg", "lb", "lb net") or value >= 100 else 0
     limits = prose.in_brackets(lower, upper, digits)
     return f"{prose.number(value, digits)} {unit}{limits}"
 
@@ -27,27 +30,34 @@ def _totals(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[(rows["area"] == ALL) & (rows["user"] == ALL)]
 
 
-def harvest(biomass: pd.DataFrame | None, species: str) -> list[str]:
+def harvest(biomass: pd.DataFrame | None, species: str, unit: str = "fish") -> list[str]:
     """The last harvest in each region, after that of all regions."""
     if biomass is None:
         return []
-    totals = _totals(biomass).dropna(subset="harvest")
+    totals, changes = _totals(biomass).dropna(subset="harvest"), stratum_changes(biomass)
+    rows = latest(totals, ["region"]).sort_values("region", key=lambda names: names != ALL, kind="stable")
     sentences = []
-    for row in (
-        latest(totals, ["region"]).sort_values("region", key=lambda names: names != ALL, kind="stable").itertuples()
-    ):
-        kept = prose.number(row.harvest, min(0, prose.decimals(row.harvest)))
-        start = f"In {row.year} anglers in {place(row.region)} kept {kept} {species}"
+    for row in rows.itertuples():
+        digits = min(0, prose.decimals(row.harvest)) if unit == "fish" else prose.decimals(row.harvest)
+        start = f"In {row.year} anglers in {place(row.region)} kept {prose.number(row.harvest, digits)}"
+        start += f" {species}" if fold(unit) in ("fish", fold(species)) else f" {unit} of {species}"
         if pd.isna(row.biomass):
-            sentences.append(f"{start}; there are no weights to turn them into pounds.")
+            half = Z95 * row.harvest_se
+            limits = prose.in_brackets(np.maximum(row.harvest - half, 0), row.harvest + half, digits)
+            sentences.append(f"{start}{limits}; there are no weights to turn them into pounds.")
             continue
         before = totals.loc[(totals["region"] == row.region) & (totals["year"] == row.year - 1), "biomass"].dropna()
         change = f", {prose.relative(row.biomass, before.iloc[0])} the year before in weight" if len(before) else ""
-        sentences.append(f"{start} weighing {amount(row.biomass, row.lower, row.upper, 'lb net')}{change}.")
+        changed = changes[(changes["year"] == row.year) & ((changes["region"] == row.region) | (row.region == ALL))]
+        if len(changed):
+            names = prose.listing(changed["name"], 3)
+            change = f". That cannot be set against the year before, since only one of the two has a row for {names}"
+        weight = amount(row.biomass, row.lower, row.upper, "lb net" if unit == "fish" else "lb")
+        sentences.append(f"{start} weighing {weight}{change}.")
     return sentences
 
 
-def projections(projection: pd.DataFrame | None, harvest: pd.DataFrame | None) -> list[str]:
+def projections(projection: pd.DataFrame | None, harvest: pd.DataFrame | None, unit: str = "fish") -> list[str]:
     """Each region's projection, for the user group with a guideline if it has one; or why there is none."""
     if projection is None or harvest is None:
         return []
@@ -57,7 +67,7 @@ def projections(projection: pd.DataFrame | None, harvest: pd.DataFrame | None) -
     for region, rows in projection.groupby("region"):
         made, lacking = rows.dropna(subset="harvest"), rows[rows["harvest"].isna()]
         shown = made.dropna(subset="guideline") if made["guideline"].notna().any() else made
-        sentences += [_projection(row) for row in shown.itertuples()]
+        sentences += [_projection(row, unit) for row in shown.itertuples()]
         if len(lacking):
             method = lacking["method"].iloc[0]
             sentences.append(
@@ -75,11 +85,11 @@ def _needs(method: str) -> str:
     return f"the last {method[-1] if method != 'naive' else 2} years of harvest in every area forecast"
 
 
-def _projection(row: Any) -> str:
+def _projection(row: Any, unit: str) -> str:
     whose = "" if row.user == ALL else f"{row.user} "
     start = f"The {whose}harvest projected for {row.year} in {place(row.region)} is"
     if pd.isna(row.biomass):
-        return f"{start} {amount(row.harvest, row.harvest_lower, row.harvest_upper, 'fish')}."
+        return f"{start} {amount(row.harvest, row.harvest_lower, row.harvest_upper, unit)}."
     sentence = f"{start} {amount(row.biomass, row.lower, row.upper, 'lb')}"
     if pd.isna(row.guideline):
         return f"{sentence}."
@@ -108,7 +118,7 @@ def best_methods(comparison: pd.DataFrame) -> str:
     return f"The methods with the least MSD: {prose.listing(parts)}. A few years rank methods only loosely."
 
 
-def weights(table: pd.DataFrame | None, species: str) -> str:
+def weights(table: pd.DataFrame | None, species: str, unit: str = "fish") -> str:
     """The range of the last year's mean weights."""
     if table is None:
         return ""
@@ -117,19 +127,33 @@ def weights(table: pd.DataFrame | None, species: str) -> str:
         f"{prose.number(row.mean_weight, 1)} lb ({row.area}, {row.user})" for row in rows.iloc[[0, -1]].itertuples()
     ]
     span = f"was {ends[0]}" if len(rows) == 1 else f"ran from {ends[0]} to {ends[1]}"
-    return f"In {rows['year'].iloc[0]} the mean net weight of {species} {span}."
+    what = f"net weight of {species}" if unit == "fish" else f"weight for each unit of the harvest ({unit})"
+    return f"In {rows['year'].iloc[0]} the mean {what} {span}."
 
 
-def mail(survey: MailSurvey | None) -> str:
+def mail(survey: MailSurvey | None, unit: str = "fish") -> str:
     """The last survey's response and harvest."""
     if survey is None:
         return ""
     response = latest(survey.response)
     row = _totals(latest(survey.estimates).query("measure == 'harvest'"))
     row = row.sort_values("region", key=lambda names: names != ALL).iloc[0]
+    start = f"In {row['year']}, {response['replied'].sum():,} of the {response['mailed'].sum():,}"
+    total = amount(row["estimate"], row["lower"], row["upper"], unit)
+    if survey.reported is None:
+        return f"{start} households that were mailed replied. The survey puts the harvest at {total}."
+    return f"{start} permits were reported on. With the rest, the harvest is put at {total}."
+
+
+def silent_permits(survey: MailSurvey, unit: str = "fish") -> str:
+    """How far the last census could move under other assumptions about those who never reported."""
+    if survey.reported is None:
+        return ""
+    row = _totals(latest(survey.estimates).query("measure == 'harvest'")).nlargest(1, "estimate").iloc[0]
+    least, most = (prose.number(value) for value in (survey.reported[row["year"]], row["uncorrected"]))
     return (
-        f"In {row['year']}, {response['replied'].sum():,} of the {response['mailed'].sum():,} households that were "
-        f"mailed replied. The survey puts the harvest at {amount(row['estimate'], row['lower'], row['upper'], 'fish')}."
+        f"The harvest would be {least} {unit} if those who never reported took nothing, and {most} if they took as "
+        "much as the others."
     )
 
 
@@ -146,14 +170,21 @@ def nonresponse(survey: MailSurvey) -> str:
     )
 
 
-def creel(estimates: pd.DataFrame | None) -> str:
-    """The last year's creel harvests."""
+def creel(estimates: pd.DataFrame | None, unit: str = "fish") -> str:
+    """The last year's creel harvests and releases."""
     if estimates is None:
         return ""
-    rows = latest(estimates).query("measure == 'harvest'")
+    rows = latest(estimates)
     rows = rows[rows["user"] == ALL].dropna(subset="estimate")
-    ports = [f"{amount(row.estimate, row.lower, row.upper, 'fish')} at {row.area}" for row in rows.itertuples()]
-    return f"In {rows['year'].iloc[0]} the creel survey found a harvest of {prose.listing(ports, 3)}." if ports else ""
+    kept, released = (
+        prose.listing((f"{amount(row.estimate, row.lower, row.upper, unit)} at {row.area}" for row in own), 3)
+        for own in (rows[rows["measure"] == measure].itertuples() for measure in ("harvest", "released"))
+    )
+    if not kept:
+        return ""
+    return f"In {rows['year'].iloc[0]} the creel survey found a harvest of {kept}." + (
+        f" Anglers released {released}." if released else ""
+    )
 
 
 def logbooks(totals: pd.DataFrame | None) -> str:
@@ -247,10 +278,17 @@ def shark_harvest(table: pd.DataFrame | None) -> str:
     return f"{sentence} With guided anglers taking {prose.percent(row.guided_share)}, all anglers kept {total}."
 
 
-def key_figures(biomass: pd.DataFrame | None) -> list[KeyFigure]:
-    """Each region's last harvest in pounds."""
-    rows = [] if biomass is None else latest(_totals(biomass).dropna(subset="biomass"), ["region"]).itertuples()
+def key_figures(biomass: pd.DataFrame | None, survey: MailSurvey | None = None, unit: str = "fish") -> list[KeyFigure]:
+    """Each region's last harvest: in pounds or, where there are none, as it was counted."""
+    if biomass is not None and biomass["biomass"].notna().any():
+        rows, unit = biomass.rename(columns={"biomass": "estimate"}), "lb net" if unit == "fish" else "lb"
+    elif biomass is not None:
+        rows = with_limits(biomass, "harvest", "harvest_se").rename(columns={"harvest": "estimate"})
+    elif survey is not None:
+        rows = survey.estimates.query("measure == 'harvest'")
+    else:
+        return []
     return [
-        KeyFigure(f"Sport harvest in {place(row.region)} (lb net)", row.biomass, row.lower, row.upper, 0.95, row.year)
-        for row in rows
+        KeyFigure(f"Sport harvest in {place(row.region)} ({unit})", row.estimate, row.lower, row.upper, 0.95, row.year)
+        for row in latest(_totals(rows).dropna(subset="estimate"), ["region"]).itertuples()
     ]

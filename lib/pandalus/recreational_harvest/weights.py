@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from pandalus.recreational_harvest.sampling import ALL, STRATUM, composition, ratio
+from pandalus.recreational_harvest.sampling import ALL, STRATUM, composition, group_harvests, ratio
 
 _PART = [*STRATUM, "stratum"]
 _COLUMNS = [*STRATUM, "fish", "strata", "mean_weight", "se", "se_published_method", "se_by_day"]
@@ -83,20 +83,14 @@ def length_composition(
 ) -> pd.DataFrame:
     """Shares by length class in each area, for each user group and for all.
 
-    User groups are weighted by their harvests where all are known, and otherwise pooled.
+    User groups are weighted by their harvests where those are known, and otherwise pooled.
     """
     fish = _labelled(lengths).merge(stratum_shares(lengths, counts)[[*_PART, "share"]], on=_PART).query("share > 0")
     fish["length_cm"] = np.floor((fish["length_cm"] / bin_cm).round(9)) * bin_cm
-    sampled = fish.groupby(STRATUM)["share"].transform("size")
-    size = pd.Series(np.nan, fish.index)
-    if harvest is not None:
-        size[:] = fish[STRATUM].merge(harvest, how="left", on=STRATUM)["harvest"].to_numpy()
-    in_area = size.groupby([fish[key] for key in STRATUM[:3]])
-    is_known = (in_area.transform("count") == in_area.transform("size")) & (in_area.transform("sum") > 0)
     fish["expansion"] = fish["share"] / fish.groupby(_PART)["share"].transform("size")
     by_user = composition(fish, STRATUM, "length_cm", ["stratum"])
-    fish["expansion"] *= size.where(is_known, sampled)
-    together = composition(fish, STRATUM[:3], "length_cm", ["user", "stratum"]).assign(user=ALL)
+    fish["expansion"] *= group_harvests(fish, harvest, STRATUM[:3])
+    together = composition(fish[fish["expansion"] > 0], STRATUM[:3], "length_cm", ["user", "stratum"]).assign(user=ALL)
     table = pd.concat([by_user, together]).drop_duplicates([*STRATUM, "length_cm"])
     return table.sort_values([*STRATUM, "length_cm"], ignore_index=True)
 
