@@ -1,8 +1,10 @@
 """Small projects that once gave a wrong number with no warning."""
 
+import pandas as pd
 import pytest
 
 from damage.run import run_report
+from pandalus import recreational_harvest as sport
 from support import assert_flags
 
 
@@ -36,3 +38,30 @@ def test_a_missing_area_is_no_fall_in_the_harvest(run):
 def test_one_fish_of_unknown_user_leaves_the_weighting_on(run):
     shares = run("estimates/length_composition_unknown_user")["length_composition"]
     assert shares.query("user == 'all' and length_cm == 120")["share"].item() == pytest.approx(0.9)
+
+
+def test_a_filter_on_species_keeps_the_households_that_caught_none(run):
+    result = run("records/mail_species_filter")
+    assert result["mail_survey"]["estimate"].tolist() == pytest.approx([1000, 1000])
+    assert result["mail_response"]["replied"].item() == 40
+
+
+@pytest.mark.parametrize(
+    ("key", "unit", "column"),
+    [("creel", "party", "harvest"), ("interviews", "trip", "harvest"), ("logbooks", "trip", "kept")],
+)
+def test_so_it_does_the_parties_and_the_trips(key, unit, column):
+    place = {
+        "year": 2020,
+        "region": "R",
+        "area": "N",
+        "user": "charter",
+        "day": 1,
+        "site": "dock",
+        "days": 9,
+        "sites": 1,
+    }
+    rows = pd.DataFrame({unit: [1, 1, 2], "species": ["halibut", "salmon", "salmon"], column: [4, 3, 2]})
+    rows = rows.assign(**place, anglers=2, angler_days=2)
+    read = sport.read_fishery({key: {"file": rows, "filter": {"species": "halibut"}}})[key]
+    assert read[[unit, column]].to_numpy().tolist() == [["1", 4], ["2", 0]]

@@ -36,7 +36,7 @@ REFUSED = {
     "fewer than two replies": {"mail_survey": REPLIES, "mail_strata": pd.concat([STRATA, STRATA.assign(stratum=2)])},
     "no such visit": {"creel": CREEL.assign(day=[1, 3]), "creel_counts": COUNTS},
     "more days were sampled": {"creel": CREEL, "creel_counts": COUNTS.assign(days=1)},
-    "not a date written as": {"logbooks": LOGBOOKS.assign(date="01/02/2006")},
+    "could have the day or the month first": {"logbooks": LOGBOOKS.assign(date="01/02/2006")},
     'a season needs a "date"': {
         "logbooks": LOGBOOKS,
         "regulations": [{"species": "halibut", "season": ["02-01", "12-31"]}],

@@ -1,7 +1,5 @@
 """Doubts about the counts in the replies, interviews and logbooks."""
 
-
-
 from pandalus import prose, screening
 from pandalus.checks import verdict
 from pandalus.records import Records

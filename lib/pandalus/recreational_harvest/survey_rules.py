@@ -116,7 +116,7 @@ def _has_sizes(interviews: Records) -> bool:
 
 
 def check_logbooks(logbooks: Records) -> None:
-    """Dates can be read in only one way, and fall in their row's year."""
+    """Dates are dates, and fall in their row's year."""
     rows = logbooks.frame
     if (is_party := holds_party_size(rows)).any():
         logbooks.origins[0].notes.append(
@@ -125,5 +125,5 @@ def check_logbooks(logbooks: Records) -> None:
         )
     if "date" in rows:
         when = dates(rows)
-        logbooks.reject(rows["date"].notna() & when.isna(), "date", '"{date}" is not a date written as 2006-05-16')
+        logbooks.reject(rows["date"].notna() & when.isna(), "date", '"{date}" is not a date; write it as 2006-05-16')
         logbooks.reject(when.notna() & (when.dt.year != rows["year"]), "date", "{date} is not in {year}")

@@ -230,7 +230,9 @@ def rockfish_removals(table: pd.DataFrame) -> Table:
         "removals_t": Column("Tonnes", 1, "Removals"),
         "removals_t_se": Column("SE", 1, "Removals"),
     }
-    return _table(table, pd.concat(levels), columns, "Rockfish harvest, and removals with deaths after release, {}.")
+    return _table(
+        table, pd.concat(levels), columns, "Rockfish harvest, and removals with any deaths after release, {}."
+    )
 
 
 def dogfish(table: pd.DataFrame) -> Table:

@@ -218,14 +218,15 @@ def rockfish_species(species: pd.DataFrame | None) -> str:
     return f"The commonest of the {counts.sum():,} rockfish sampled in {rows['year'].iloc[0]}: {common}."
 
 
-def allocation(table: pd.DataFrame | None) -> str:
+def allocation(table: pd.DataFrame | None, release_mortality: float = 1.0) -> str:
     """Rockfish removals against the sport allocation."""
     if table is None or table["removals_t"].isna().all():
         return ""
     row = table.iloc[0]
     what = "rockfish" if row["name"] == ALL else f"{row['name']} rockfish"
     removed = amount(row["removals_t"], row["lower"], row["upper"], "t")
-    sentence = f"In {row['year']} sport removals of {what}, with deaths after release, were {removed}"
+    deaths = "with" if release_mortality else "without"
+    sentence = f"In {row['year']} sport removals of {what}, {deaths} deaths after release, were {removed}"
     if pd.isna(row["allocation_t"]):
         return f"{sentence}."
     side = prose.relative(row["removals_t"], row["allocation_t"])
