@@ -62,11 +62,13 @@ def test_checks_on_the_projections():
     assert_flags(found, "series_agree", "R charter in 2023")
 
 
-def test_a_lost_area_withholds_the_projection_but_one_merged_into_another_does_not():
+def test_a_lost_area_withholds_the_projection_but_one_merged_or_renamed_does_not():
     lost = HARVEST.iloc[:-1]
     assert projected(lost)[0]["biomass"].isna().all()
     merged = lost.assign(harvest=lost["harvest"] * np.where(lost["year"] == 2023, 2, 1))
     assert projected(merged)[0]["harvest"].item() == projected(HARVEST)[0]["harvest"].item()
+    renamed = pd.concat([lost, HARVEST.iloc[-1:].assign(area="C", harvest=300.0)])
+    assert sport.forecast_harvest(renamed)["year"].max() == 2024
 
 
 def test_checks_on_nonresponse():

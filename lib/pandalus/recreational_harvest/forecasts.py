@@ -101,14 +101,15 @@ def compare_methods(forecasts: pd.DataFrame, years: int = 5) -> pd.DataFrame:
 def yearly_totals(rows: pd.DataFrame) -> pd.Series:
     """Harvest by year. A year in which any area has no data has no total.
 
-    Nor has one that lacks areas of the year before, unless they were small or other areas took up their harvest.
+    Nor has one that lacks areas of the year before, unless they were small, or new or other areas took their place.
     """
     years = rows.groupby("year")["harvest"]
     totals, is_whole = years.sum(), years.count() == years.size()
     if "area" in rows:
         areas = rows.groupby(["year", "area"])["harvest"].sum().unstack()
         lost = areas.shift().where(areas.isna()).sum(axis=1)
-        is_whole &= ~((lost > _SMALL_AREA * totals.shift()) & (-totals.diff() > lost / 2))
+        is_renamed = (areas.notna() & areas.shift().isna()).any(axis=1)
+        is_whole &= is_renamed | ~((lost > _SMALL_AREA * totals.shift()) & (-totals.diff() > lost / 2))
     return totals[is_whole]
 
 
