@@ -8,7 +8,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 from scipy.optimize import least_squares
-from scipy.special import expit
+from scipy.special import expit, kl_div
 
 from simulation.harvest_surveys import LARGE, SMALL
 
@@ -52,9 +52,15 @@ def _replicate(pots: pd.DataFrame, animals: pd.DataFrame, sets: pd.DataFrame, st
     return results | {("reduced", area): rate for area, rate in zip(areas, rates, strict=True)}
 
 
+def _deviance(model: np.ndarray, catch: np.ndarray, usual: np.ndarray) -> np.ndarray:
+    """Poisson deviance residuals, with a hundredth of the usual catch added to both sides."""
+    floor = usual / 100
+    return (np.sign(model - catch) * np.sqrt(2 * np.abs(kl_div(catch + floor, model + floor)))).ravel()
+
+
 def _descriptive(lengths: np.ndarray, per_pot: np.ndarray, starts: Starts, group: object) -> np.ndarray:
     def residuals(p: np.ndarray) -> np.ndarray:
-        return np.sqrt(np.exp(p[0] + p[1] * (lengths - 35)) * expit(p[3] * (lengths - p[2]))) - np.sqrt(per_pot)
+        return _deviance(np.exp(p[0] + p[1] * (lengths - 35)) * expit(p[3] * (lengths - p[2])), per_pot, per_pot.max())
 
     guess = np.array([np.log(per_pot.max()), -0.2, np.average(lengths, weights=per_pot) - 2, 0.8])
     found = least_squares(residuals, starts.get(group, guess)).x
@@ -64,15 +70,15 @@ def _descriptive(lengths: np.ndarray, per_pot: np.ndarray, starts: Starts, group
 
 def _full(lengths: np.ndarray, catch: dict, small_curve: np.ndarray, starts: Starts, area: str) -> float:
     small = expit(small_curve[1] * (lengths - small_curve[0]))
-    roots = np.sqrt([catch[area, survey, gear] for survey in ("before", "after") for gear in (SMALL, LARGE)])
+    seen = np.array([catch[area, survey, gear] for survey in ("before", "after") for gear in (SMALL, LARGE)])
 
     def residuals(p: np.ndarray) -> np.ndarray:
         large = expit(p[2] * (lengths - p[1]))
         left = 1 - p[0] * large
-        return (p[3:] * np.sqrt([small, large, small * left, large * left]) - roots).ravel()
+        shape = np.array([small, large, small * left, large * left])
+        return _deviance(shape * seen.sum(axis=0) / shape.sum(axis=0), seen, seen.mean(axis=0))
 
-    guess = np.concatenate([[0.3, 35, 0.8], roots[0] / np.sqrt(small)])
-    bounds = [0] + [-np.inf] * (len(guess) - 1), [1] + [np.inf] * (len(guess) - 1)
+    guess, bounds = np.array([0.3, 35, 0.8]), ([0, -np.inf, -np.inf], [1, np.inf, np.inf])
     found = least_squares(residuals, starts.get(area, guess), bounds=bounds, x_scale="jac").x
     starts.setdefault(area, found)
     return found[0]
@@ -81,7 +87,7 @@ def _full(lengths: np.ndarray, catch: dict, small_curve: np.ndarray, starts: Sta
 def _reduced(lengths: np.ndarray, catch: dict, areas: list[str], starts: Starts) -> np.ndarray:
     catch = {group: per_pot for group, per_pot in catch.items() if group[2] in (SMALL, LARGE)}
     stocks = sorted({(area, survey == "pilot") for area, survey, _ in catch})
-    roots = np.sqrt(list(catch.values()))
+    seen = np.array(list(catch.values()))
 
     def residuals(p: np.ndarray) -> np.ndarray:
         rates, curves, abundances = p[: len(areas)], p[len(areas) :][:4], p[len(areas) + 4 :].reshape(-1, 2)
@@ -91,7 +97,7 @@ def _reduced(lengths: np.ndarray, catch: dict, areas: list[str], starts: Starts)
             a, b = abundances[stocks.index((area, survey == "pilot"))]
             left = 1 - rates[areas.index(area)] * retained[LARGE] if survey == "after" else 1
             model.append(np.exp(a + b * (lengths - 35)) * retained[gear] * left)
-        return (np.sqrt(model) - roots).ravel()
+        return _deviance(np.array(model), seen, seen.max(axis=1, keepdims=True))
 
     guess = np.array([0.3] * len(areas) + [30, 0.8, 35, 0.8] + [2.5, -0.2] * len(stocks))
     free = len(guess) - len(areas)

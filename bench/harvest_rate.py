@@ -1,5 +1,6 @@
 """Bias and coverage of the harvest rate, and the cost of its bootstrap."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -11,6 +12,7 @@ from pandalus import harvest_rate as harvest
 from pandalus.harvest_rate.bootstrap import Scheme, set_weights
 from pandalus.harvest_rate.catches import Catches
 from pandalus.harvest_rate.draws import Draws
+from pandalus.harvest_rate.fitting import Criterion
 from pandalus.harvest_rate.rates import HarvestFit
 from simulation.harvest_surveys import LARGE, SMALL, Ground, example, paired_surveys
 
@@ -27,9 +29,8 @@ def _survey(seed: int, ground: Ground, sets: int = 12, pots: int = 3) -> Catches
 def _fits(
     catches: Catches, replicates: int, seed: int = 0, scheme: Scheme = "sets", together: bool = True
 ) -> list[HarvestFit]:
-    sample = harvest.resample(
-        catches, DESIGN, np.random.default_rng(seed), replicates, scheme=scheme, together=together
-    )
+    rng = np.random.default_rng(seed)
+    sample = harvest.resample(catches, DESIGN, rng, replicates, scheme=scheme, together=together, criterion="likelihood")
     return harvest.fit_full(sample, DESIGN) + harvest.fit_reduced(sample, DESIGN).fits
 
 
@@ -49,12 +50,53 @@ def bias() -> None:
                     aim(f"{line} (aim: under 0.03)", abs(mean) < 0.03 and not lost)
 
 
+def subsampled_errors(
+    before: int, after: int, surveys: int, sets: int, criteria: tuple[Criterion, ...] = ("likelihood", "square_roots")
+) -> np.ndarray:
+    """Errors as (criteria, models, surveys), with one shrimp in so many measured before and after a rate of 0.3."""
+    ground, rates = Ground(280, 0.18, 0.3), {"before": before, "after": after}
+    found = np.empty((len(criteria), len(MODELS), surveys))
+    for seed in range(surveys):
+        rng = np.random.default_rng([seed, before, after])
+        catches = harvest.tabulate(*paired_surveys(rng, ground, sets, sampling_rates=rates), DESIGN)
+        drawn = harvest.resample(catches, DESIGN, rng, 0)
+        for place, criterion in enumerate(criteria):
+            sample = replace(drawn, criterion=criterion)
+            fits = harvest.fit_full(sample, DESIGN) + harvest.fit_reduced(sample, DESIGN).fits
+            found[place, :, seed] = [fit.rate[0] for fit in fits]
+    return found - ground.harvest_rate
+
+
+def _subsampled(before: int, after: int, surveys: int, sets: int) -> list[tuple[str, bool]]:
+    lines = []
+    for model, ours, roots in zip(MODELS, *subsampled_errors(before, after, surveys, sets), strict=True):
+        mean, se, lost = np.nanmean(ours), np.nanstd(ours) / surveys**0.5, np.isnan(ours).sum()
+        line = f"{sets} sets, 1 in {before} then 1 in {after}, {model}: {mean:+.3f} (SE {se:.3f}), {lost} failed"
+        lines.append((f"{line}; on square roots {np.nanmean(roots):+.3f}", abs(mean) <= 0.01))
+    return lines
+
+
+def subsampling() -> None:
+    """Harvest rate: mean error by the sampling rates before and after; 1,000 simulated surveys of 12 sets"""
+    for line, met in _subsampled(5, 20, 1000, 12):
+        aim(f"{line} (aim: within 0.01)", met)
+    # Here the divisor of the ratio is the noisier catch, which adds a bias that only more sets remove.
+    for line, _ in _subsampled(20, 5, 1000, 12):
+        note(line)
+
+
+def subsampling_many_sets() -> None:
+    """Harvest rate: the same with the thinner sample before; 250 simulated surveys of 48 sets"""
+    for line, met in _subsampled(20, 5, 250, 48):
+        aim(f"{line} (aim: within 0.01)", met)
+
+
 def coverage() -> None:
     """Harvest rate: 90% intervals over 200 simulated surveys of 12 sets; 400 replicates for the default, else 200"""
     surveys = {rate: [_survey(seed, Ground(harvest_rate=rate)) for seed in range(SURVEYS)] for rate in RATES}
     for scheme, together in SCHEMES:
         is_default = (scheme, together) == SCHEMES[0]
-        for rate in RATES:
+        for rate in RATES if is_default else RATES[1:2]:
             found = [
                 _fits(one, 400 if is_default else 200, seed, scheme, together) for seed, one in enumerate(surveys[rate])
             ]
@@ -157,4 +199,4 @@ def scaling() -> None:
 
 
 if __name__ == "__main__":
-    run(bias, coverage, planning, speed, scaling)
+    run(bias, subsampling, subsampling_many_sets, coverage, planning, speed, scaling)

@@ -61,11 +61,12 @@ def simulate_area(
     sets: int,
     pots: Mapping[str, Mapping[str, int]],
     measured: int = 36,
+    sampling_rates: Mapping[str, int] | None = None,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The pots and measured shrimp of surveys that return to the same sets.
 
     ``pots`` gives each survey's number of pots of each gear. A pot is subsampled at the lowest
-    rate that leaves about ``measured`` shrimp or fewer.
+    rate that leaves about ``measured`` shrimp or fewer, unless ``sampling_rates`` gives one for its survey.
     """
     from_middle = _LENGTHS_MM - 35
     tilt = rng.normal(0, _TILT_SD, (sets, 1)) * from_middle - (_TILT_SD * from_middle) ** 2 / 2
@@ -84,6 +85,8 @@ def simulate_area(
         mean *= luck[:, None] / (1 - _EMPTY_SHARE)
         caught = rng.poisson(mean.sum(axis=1))
         rate = _SAMPLING_RATES[np.minimum(_SAMPLING_RATES.searchsorted(caught / measured), len(_SAMPLING_RATES) - 1)]
+        if sampling_rates:
+            rate = np.full_like(rate, sampling_rates[survey])
         taken = (caught + rng.integers(rate)) // rate  # every rate-th shrimp, from a random start
         counts = rng.multinomial(taken, (mean + 1e-300) / (mean + 1e-300).sum(axis=1, keepdims=True))
         owner, length = (index.repeat(counts[counts > 0]) for index in counts.nonzero())
@@ -93,11 +96,11 @@ def simulate_area(
 
 
 def paired_surveys(
-    rng: np.random.Generator, ground: Ground, sets: int = 12, pots: int = 3, area: str = "Bay"
+    rng: np.random.Generator, ground: Ground, sets: int = 12, pots: int = 3, area: str = "Bay", sampling_rates: Mapping[str, int] | None = None
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """One area before and after the fishery, with so many pots of each mesh in a set."""
     effort = dict.fromkeys([SMALL, LARGE], sets * pots)
-    return simulate_area(rng, area, ground, sets, {"before": effort, "after": effort})
+    return simulate_area(rng, area, ground, sets, {"before": effort, "after": effort}, sampling_rates=sampling_rates)
 
 
 def _effort(large: int, small: int, commercial: int = 0) -> dict[str, int]:

@@ -89,20 +89,69 @@ def test_the_published_average_of_two_surveys_is_a_little_out_even_without_noise
     assert 0.001 < abs(fit.rate[0] - 0.6) < 0.02
 
 
-def test_the_fits_are_those_of_nls_in_r(records):
-    sample = sample_of(harvest.tabulate(*records, DESIGN))
+IN_R = {
+    # By nls, with the full model's abundances as parameters and no closed form.
+    "square_roots": [
+        (10.999418, -0.2393798, 30.025639, 0.8497089),
+        (0.4420909, 35.541516, 0.9254754),
+        (0.4464446, 35.636877, 0.8961841),
+    ],
+    # By optim, on the deviance of poisson().
+    "likelihood": [
+        (10.849543, -0.2350557, 29.969978, 0.8502442),
+        (0.4361906, 35.593476, 0.8840350),
+        (0.4466907, 35.715348, 0.8522403),
+    ],
+}
+
+
+@pytest.mark.parametrize("criterion", IN_R)
+def test_the_fits_are_those_of_r(criterion, records):
+    descriptive, *in_r = IN_R[criterion]
+    sample = sample_of(harvest.tabulate(*records, DESIGN), criterion=criterion)
     sample = sample.only(list(sample.groups.query("area == 'South Inlet' and survey != 'pilot'").index))
     sizes, curves = harvest.size_statistics(sample).summary(), harvest.fit_descriptive(sample)
     before_small = sizes[(sizes["gear"] == SMALL) & (sizes["survey"] == "before")]
     assert before_small["estimate"].tolist() == pytest.approx([217.3055556, 33.0277387, 22.3324787])
     found = [values[0, before_small.index[0]] for values in (curves.a, curves.b, curves.l50_mm, curves.slope)]
-    assert found == pytest.approx([10.999418, -0.2393798, 30.025639, 0.8497089], rel=1e-5)
-    # R estimated the full model's abundances as parameters, with no closed form.
-    in_r = [(0.4420909, 35.541516, 0.9254754), (0.4464446, 35.636877, 0.8961841)]
+    assert found == pytest.approx(descriptive, rel=1e-5)
     for fit, expected in zip(
         harvest.fit_full(sample, DESIGN) + harvest.fit_reduced(sample, DESIGN).fits, in_r, strict=True
     ):
         assert (fit.rate[0], fit.l50_mm[0], fit.slope[0]) == pytest.approx(expected, rel=1e-5)
+
+
+def test_only_a_sample_drawn_wholly_as_published_is_fitted_as_published(south):
+    published = {"scheme": "three_stage", "together": False}
+    assert sample_of(south, **published).criterion == "square_roots"
+    assert sample_of(south, **published, criterion="likelihood").criterion == "likelihood"
+    assert sample_of(south, scheme="three_stage").criterion == "likelihood"
+
+
+@pytest.mark.parametrize(("before", "after", "side"), [(5, 20, 1), (20, 5, -1)])
+def test_a_thin_subsample_biases_square_roots_and_not_the_likelihood(before, after, side):
+    """The replicates are 1,500 surveys that differ only in which shrimp were measured."""
+    catches = noise_free(Ground(280, 0.18, 0.3))
+    each_stands_for = np.where(catches.groups["survey"] == "before", before, after)[:, None] / 36  # pots
+    expected = catches.per_pot()
+    drawn = np.random.default_rng(1).poisson(expected / each_stands_for, (1500, *expected.shape)) * each_stands_for
+
+    def errors(criterion):
+        sample = replace(sample_of(catches), per_pot=np.concatenate([expected[None], drawn]), criterion=criterion)
+        fits = harvest.fit_full(sample, DESIGN) + harvest.fit_reduced(sample, DESIGN).fits
+        return np.array([fit.rate[1:].mean() - 0.3 for fit in fits])
+
+    assert (abs(errors("likelihood")) < 0.01).all()
+    assert (side * errors("square_roots") > 0.01).all()
+
+
+def test_one_stray_length_does_not_bend_the_curves():
+    catches = noise_free(Ground())
+    sample = sample_of(catches)
+    sample.per_pot[0, :, 0] += 0.1  # one shrimp of 15 mm in ten pots
+    for fit in harvest.fit_full(sample, DESIGN)[:1] + harvest.fit_reduced(sample, DESIGN).fits:
+        assert fit.rate[0] == pytest.approx(0.4, abs=0.005)
+    assert harvest.fit_descriptive(sample).slope[0, :2] == pytest.approx([0.85, 0.8], abs=0.005)
 
 
 def test_resampled_sets_have_the_standard_errors_of_the_survey_package_in_r(south):

@@ -9,6 +9,7 @@ import pandas as pd
 from pandalus.harvest_rate.catches import Catches
 from pandalus.harvest_rate.design import GROUP, Design
 from pandalus.harvest_rate.draws import Draws
+from pandalus.harvest_rate.fitting import Criterion
 
 Scheme = Literal["sets", "three_stage"]
 
@@ -26,6 +27,8 @@ class Sample:
     lengths_mm: np.ndarray
     per_pot: np.ndarray
     corrected: bool = False
+    criterion: Criterion = "likelihood"
+    """How every model is fitted to it."""
 
     def only(self, positions: list[int]) -> Self:
         """The same for some of the groups."""
@@ -47,6 +50,7 @@ def resample(
     *,
     scheme: Scheme = "sets",
     together: bool = True,
+    criterion: Criterion | None = None,
 ) -> Sample:
     """Bootstrap the catch per pot at length.
 
@@ -57,7 +61,11 @@ def resample(
         then pots within them, then animals within those.
     together
         Whether a set is drawn with all its gears and with its twin. The paper draws each group alone.
+    criterion
+        How the models are to be fitted. By default by ``likelihood``, but a sample that is drawn wholly as in the
+        paper is fitted as in the paper, on ``square_roots``.
     """
+    criterion = criterion or ("square_roots" if scheme == "three_stage" and not together else "likelihood")
     pots = catches.pots
     if together:
         units = design.set_units(pots)
@@ -81,7 +89,7 @@ def resample(
                 totals = _within_sets(catches, own, drawn.astype(int), rng)
             with np.errstate(invalid="ignore"):
                 block[:, group] = totals / drawn.sum(axis=1, keepdims=True)
-    return Sample(catches.groups, catches.lengths_mm, per_pot, corrected=scheme == "sets")
+    return Sample(catches.groups, catches.lengths_mm, per_pot, corrected=scheme == "sets", criterion=criterion)
 
 
 def set_weights(units: pd.DataFrame, rng: np.random.Generator, replicates: int, *, rescaled: bool) -> np.ndarray:

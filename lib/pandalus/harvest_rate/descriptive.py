@@ -10,12 +10,14 @@ from pandalus.harvest_rate.bootstrap import Sample
 from pandalus.harvest_rate.catches import at_length
 from pandalus.harvest_rate.draws import Draws
 from pandalus.harvest_rate.fitting import (
+    Criterion,
     Scale,
     curve_variance,
     fit_replicates,
     length_quantile,
     levels_off,
     logistic,
+    misfit,
     selectivity,
 )
 
@@ -64,7 +66,7 @@ class Descriptive:
 
 
 def fit_descriptive(sample: Sample) -> Descriptive:
-    """Least squares on square roots, for every group and replicate."""
+    """A fit for every group and replicate."""
     lengths, records = sample.lengths_mm, sample.per_pot[0]
     scale = Scale.of(lengths, records)
     lower, upper = scale.curve_bounds()
@@ -72,10 +74,10 @@ def fit_descriptive(sample: Sample) -> Descriptive:
     found = np.full((len(sample.per_pot), len(records), 4), np.nan)
     if fitted.any():
         starts = np.array([_starts(scale, lengths, catch) for catch in records[fitted]])
-        roots = np.sqrt(sample.per_pot[:, fitted])
-        model = partial(_residuals, scale.x)
-        parameters, converged = fit_replicates(model, roots, starts, [-60, -10, *lower], [60, 10, *upper])
-        found[:, fitted] = np.where((converged & roots.any(axis=2))[..., None], parameters, np.nan)
+        catch = sample.per_pot[:, fitted]
+        model = partial(_residuals, scale.x, sample.criterion)
+        parameters, converged = fit_replicates(model, catch, starts, [-60, -10, *lower], [60, 10, *upper])
+        found[:, fitted] = np.where((converged & catch.any(axis=2))[..., None], parameters, np.nan)
     height, decline, midpoint, log_slope = np.moveaxis(found, 2, 0)
     l50_mm, slope = scale.curve_mm(midpoint, log_slope)
     b = decline / scale.sd_mm
@@ -92,16 +94,12 @@ def _starts(scale: Scale, lengths_mm: np.ndarray, catch: np.ndarray) -> list[lis
     ]
 
 
-def _residuals(x: np.ndarray, parameters: np.ndarray, roots: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _residuals(x: np.ndarray, criterion: Criterion, parameters: np.ndarray, catch: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     # Abundance is measured at the curve's midpoint, where the catch fixes it best.
     height, decline, midpoint, log_slope = parameters.T[:, :, None]
     slope, distance = np.exp(log_slope), x - midpoint
     retained = logistic(slope * distance)
-    model = np.exp(height / 2 + decline / 2 * distance) * np.sqrt(retained)
-    derivatives = np.empty((4, *model.shape))
-    half = np.multiply(model, 0.5, out=derivatives[0])
-    rise = half * (1 - retained) * slope
-    np.multiply(half, distance, out=derivatives[1])
-    np.subtract(half * -decline, rise, out=derivatives[2])
-    np.multiply(rise, distance, out=derivatives[3])
-    return model - roots, derivatives.transpose(1, 0, 2)
+    residuals, by_log = misfit(np.exp(height + decline * distance) * retained, catch, criterion)
+    rise = by_log * (1 - retained) * slope
+    derivatives = np.stack([by_log, by_log * distance, by_log * -decline - rise, rise * distance])
+    return residuals, derivatives.transpose(1, 0, 2)

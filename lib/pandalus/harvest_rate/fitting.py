@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,11 +11,15 @@ from pandalus.least_squares import Solution, solve
 
 Model = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
 """From each problem's parameters and data to its residuals and their derivatives."""
+Criterion = Literal["likelihood", "square_roots"]
+"""What a fit minimizes: see ``misfit``."""
 
 LOG_9 = np.log(9)
 """A logistic curve's slope times the distance from its 25% point to its 75% point."""
 HIGHEST_RATE = 0.9999
-"""At a harvest rate of one, the square root of what is left has no derivative."""
+"""At a harvest rate of one, the logarithm of what is left has no derivative."""
+FLOOR = 0.01
+"""The share of a catch that the likelihood adds to both sides, so that a stray length cannot bend a curve."""
 
 _NUMBERS_AT_ONCE = 120_000  # so that the working arrays stay in the processor's cache
 
@@ -72,6 +76,31 @@ def length_quantile(lengths_mm: np.ndarray, catch: np.ndarray, share: float) -> 
 def levels_off(l50_mm: np.ndarray, slope: np.ndarray, lengths_mm: np.ndarray, catch: np.ndarray) -> np.ndarray:
     """Whether a curve reaches 75% before the largest 1% of the catch. If not, its top is guesswork."""
     return l50_mm + LOG_9 / 2 / slope <= length_quantile(lengths_mm, catch, 0.99)
+
+
+def misfit(
+    model: np.ndarray, catch: np.ndarray, criterion: Criterion, usual: np.ndarray | None = None
+) -> tuple[np.ndarray, np.ndarray]:
+    """Residuals of catch at length, and their derivatives by the logarithm of the model.
+
+    The paper's ``square_roots`` are biased: the root of a count is on average below the root of its mean, and the
+    more so the fewer were measured. A survey that is subsampled more thinly then seems to have caught less.
+
+    The ``likelihood`` is Poisson's, whose equations are linear in the catch and so hold on average at any sampling
+    rate. They stay linear when a floor is added to catch and model: a share of ``usual``, by default the fullest class.
+    """
+    if criterion == "square_roots":
+        root = np.sqrt(model)
+        return root - np.sqrt(catch), root / 2
+    floor = FLOOR * (catch.max(axis=-1, keepdims=True) if usual is None else usual) + 1e-100
+    seen = catch + floor
+    ratio = (model + floor) / seen
+    excess = ratio - 1
+    # The deviance residual is the excess times this factor, which is 0 / 0 where the fit is exact.
+    with np.errstate(invalid="ignore", divide="ignore"):
+        factor = np.sqrt(2 * (excess - np.log(ratio))) / np.abs(excess)
+    factor = np.where(np.abs(excess) < 1e-4, 1 - excess / 3, factor) * np.sqrt(seen)
+    return excess * factor, model / (ratio * factor)
 
 
 def fit_replicates(

@@ -1,6 +1,6 @@
 """The full model: an abundance for each length class (eq. 6-8)."""
 
-from functools import partial
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -10,7 +10,7 @@ from pandalus.harvest_rate.bootstrap import Sample
 from pandalus.harvest_rate.catches import at_length
 from pandalus.harvest_rate.descriptive import Descriptive, fit_descriptive
 from pandalus.harvest_rate.design import Design
-from pandalus.harvest_rate.fitting import HIGHEST_RATE, Scale, fit_replicates, levels_off, logistic, selectivity
+from pandalus.harvest_rate.fitting import HIGHEST_RATE, Criterion, Scale, fit_replicates, levels_off, logistic, misfit, selectivity
 from pandalus.harvest_rate.rates import HarvestFit
 
 Reference = Literal["before", "average"]
@@ -66,8 +66,8 @@ def _fit_area(area: str, own: Sample, design: Design, l50_mm: np.ndarray, slope:
     is_after = (groups["survey"] == design.after).to_numpy()[:, None]
     is_fishery = (groups["gear"] != design.reference_gear).to_numpy()[:, None]
     one_curve = design.curve(design.fishery_gear) == design.curve(design.reference_gear)
-    model = partial(_residuals, scale.x, is_after, is_fishery, one_curve)
-    data = np.concatenate([np.sqrt(own.per_pot), selectivity(lengths, l50_mm, slope)[:, None]], axis=1)
+    model = _Model(scale.x, is_after, is_fishery, one_curve, own.criterion)
+    data = np.concatenate([own.per_pot, selectivity(lengths, l50_mm, slope)[:, None]], axis=1)
 
     lower, upper = scale.curve_bounds()
     starts = np.array([[[rate, midpoint, 1.2] for rate in (0.2, 0.6) for midpoint in (-0.7, 0.3, 1.3)]])
@@ -75,41 +75,51 @@ def _fit_area(area: str, own: Sample, design: Design, l50_mm: np.ndarray, slope:
     if not one_curve:
         l50_mm, slope = scale.curve_mm(found[:, 0, 1], found[:, 0, 2])
     good = converged[:, 0] & levels_off(l50_mm, slope, lengths, own.per_pot[0].sum(axis=0))
-    roots = model(found[0], data[:1])[0].reshape(len(groups), -1) + data[0, :-1]
+    fitted = at_length(groups, lengths, catch_per_pot=model.catch(found[0], data[:1])[0])
     values = [np.where(good, one, np.nan) for one in (found[:, 0, 0], l50_mm, slope)]
-    return HarvestFit.of(area, "full", own, design.before, values, at_length(groups, lengths, catch_per_pot=roots**2))
+    return HarvestFit.of(area, "full", own, design.before, values, fitted)
 
 
-def _residuals(
-    x: np.ndarray,
-    is_after: np.ndarray,
-    is_fishery: np.ndarray,
-    one_curve: bool,
-    parameters: np.ndarray,
-    data: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray]:
+@dataclass(frozen=True)
+class _Model:
     """Arrays are (problems, groups, lengths). The last row of ``data`` is the reference gear's selectivity."""
-    roots, reference = data[:, :-1], data[:, -1:]
-    rate, midpoint, log_slope = parameters.T[:, :, None, None]
-    slope = np.exp(log_slope)
-    z = slope * (x - midpoint)
-    fishery = reference if one_curve else logistic(z)
-    left = 1 - rate * fishery
-    shape = np.where(is_fishery, np.sqrt(fishery), np.sqrt(reference)) * np.where(is_after, np.sqrt(left), 1)
 
-    # The model is linear in the root of each length's abundance, which therefore has a closed form.
-    squares = (shape * shape).sum(axis=1, keepdims=True)
-    root_abundance = (shape * roots).sum(axis=1, keepdims=True) / squares
-    model = root_abundance * shape
-    pull = (roots - 2 * model) / squares
+    x: np.ndarray
+    is_after: np.ndarray
+    is_fishery: np.ndarray
+    one_curve: bool
+    criterion: Criterion
 
-    def with_abundance(change: np.ndarray) -> np.ndarray:
-        return root_abundance * change + shape * (change * pull).sum(axis=1, keepdims=True)
+    def catch(self, parameters: np.ndarray, data: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The catch per pot, and the derivatives of its logarithm as (problems, parameters, groups, lengths)."""
+        catch, reference = data[:, :-1], data[:, -1:]
+        rate, midpoint, log_slope = parameters.T[:, :, None, None]
+        slope = np.exp(log_slope)
+        z = slope * (self.x - midpoint)
+        fishery = reference if self.one_curve else logistic(z)
+        left = 1 - rate * fishery
+        shares = np.where(self.is_fishery, fishery, reference) * np.where(self.is_after, left, 1)
+        shares /= shares.sum(axis=1, keepdims=True)
 
-    removal = is_after * (fishery / left)
-    derivatives = np.zeros((len(data), 3, *roots.shape[1:]))
-    derivatives[:, 0] = with_abundance(shape * removal / -2)
-    if not one_curve:
-        by_z = with_abundance(shape * ((1 - fishery) / 2) * (is_fishery - rate * removal))
-        derivatives[:, 1], derivatives[:, 2] = by_z * -slope, by_z * z
-    return (model - roots).reshape(len(data), -1), derivatives.reshape(len(data), 3, -1)
+        # Each length's abundance has a closed form, so only the groups' shares of it are searched for.
+        if self.criterion == "square_roots":
+            total = np.sqrt(shares * catch).sum(axis=1, keepdims=True) ** 2
+        else:
+            total = catch.sum(axis=1, keepdims=True)
+
+        def of_share(change: np.ndarray) -> np.ndarray:
+            return change - (shares * change).sum(axis=1, keepdims=True)
+
+        removal = self.is_after * (fishery / left)
+        derivatives = np.zeros((len(data), 3, *catch.shape[1:]))
+        derivatives[:, 0] = of_share(-removal)
+        if not self.one_curve:
+            by_z = of_share((1 - fishery) * (self.is_fishery - rate * removal))
+            derivatives[:, 1], derivatives[:, 2] = by_z * -slope, by_z * z
+        return total * shares, derivatives
+
+    def __call__(self, parameters: np.ndarray, data: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        model, derivatives = self.catch(parameters, data)
+        residuals, by_log = misfit(model, data[:, :-1], self.criterion, data[:, :-1].mean(axis=1, keepdims=True))
+        derivatives *= by_log[:, None]
+        return residuals.reshape(len(data), -1), derivatives.reshape(len(data), 3, -1)

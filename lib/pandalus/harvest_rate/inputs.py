@@ -12,6 +12,7 @@ from pandalus import prose
 from pandalus.errors import InputError, suggestion
 from pandalus.harvest_rate.catches import class_width
 from pandalus.harvest_rate.design import GROUP, POT, Design, chosen
+from pandalus.harvest_rate.fitting import Criterion
 from pandalus.parameters import Keys, Name, Positive, Replicates, Seed
 from pandalus.records import Input, Records, columns, find_label, fold, natural_sorted, raise_faults, read_table
 
@@ -61,6 +62,7 @@ class Parameters(Keys):
     seed: Seed
     length_bin_mm: Positive | None
     length_range_mm: tuple[Annotated[float, Field(ge=0)], Positive] | None
+    criterion: Criterion = "likelihood"
 
 
 _PLACE = {name: columns.label() for name in POT}

@@ -10,6 +10,7 @@ from pandalus.harvest_rate.bootstrap import Sample
 from pandalus.harvest_rate.catches import Catches
 from pandalus.harvest_rate.design import Design
 from pandalus.harvest_rate.draws import CONFIDENCE
+from pandalus.harvest_rate.fitting import Criterion
 from pandalus.harvest_rate.full import Reference, fit_full, groups_used
 from pandalus.harvest_rate.rates import HarvestFit
 
@@ -23,6 +24,7 @@ def plan_survey(
     reference: Reference = "before",
     *,
     multiples: Sequence[float] = (0.5, 1, 1.5, 2, 3, 4, 6, 8),
+    criterion: Criterion = "likelihood",
 ) -> pd.DataFrame:
     """The expected width of the full model's 90% interval, in each area where it has an estimate.
 
@@ -34,7 +36,7 @@ def plan_survey(
     for fit in fits:
         if fit.model != "full" or fit.problem:
             continue
-        pots = _influences(catches, design, fit.area, reference)
+        pots = _influences(catches, design, fit.area, reference, criterion)
         if pots["influence"].isna().any():
             continue
         size = pots.groupby("group").size()
@@ -65,7 +67,7 @@ def _width(rate: float, margin: float) -> float:
     return np.exp(min(0, np.log(left) + margin / left)) - left * np.exp(-margin / left)
 
 
-def _influences(catches: Catches, design: Design, area: str, reference: Reference) -> pd.DataFrame:
+def _influences(catches: Catches, design: Design, area: str, reference: Reference, criterion: Criterion) -> pd.DataFrame:
     """The area's pots, each with its jackknife influence: the rate's error is the sum of each group's mean."""
     used = groups_used(catches.groups, design, area)
     pots = catches.pots.assign(unit=design.set_units(catches.pots)["unit"])
@@ -76,6 +78,6 @@ def _influences(catches: Catches, design: Design, area: str, reference: Referenc
     per_pot = np.tile(means, (1 + len(pots), 1, 1))
     change = (means[place] - catches.by_pot[pots.index]) / np.maximum(others, 1)[:, None]
     per_pot[1 + np.arange(len(pots)), place] = np.maximum(means[place] + change, 0).round(12)
-    without_each = Sample(catches.groups.iloc[used].reset_index(drop=True), catches.lengths_mm, per_pot)
+    without_each = Sample(catches.groups.iloc[used].reset_index(drop=True), catches.lengths_mm, per_pot, criterion=criterion)
     rate = pd.Series(fit_full(without_each, design, reference)[0].rate[1:], pots.index)
     return pots.assign(influence=others * (rate.groupby(pots["group"]).transform("mean") - rate))

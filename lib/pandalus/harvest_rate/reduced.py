@@ -12,11 +12,13 @@ from pandalus.harvest_rate.design import GROUP, Design, chosen
 from pandalus.harvest_rate.draws import Draws
 from pandalus.harvest_rate.fitting import (
     HIGHEST_RATE,
+    Criterion,
     Scale,
     curve_variance,
     fit_replicates,
     levels_off,
     logistic,
+    misfit,
 )
 from pandalus.harvest_rate.rates import HarvestFit
 
@@ -65,20 +67,20 @@ def layout(groups: pd.DataFrame, design: Design) -> pd.DataFrame:
 
 
 def fit_reduced(sample: Sample, design: Design) -> Reduced:
-    """Least squares on square roots, over all the groups at once."""
+    """One fit, over all the groups at once."""
     rows = layout(sample.groups, design)
     fits = {area: HarvestFit.lacking(area, "reduced", sample) for area in design.fished_areas(sample.groups)}
     if rows.empty:
         return Reduced(list(fits.values()), pd.DataFrame(), rows)
     own, rows = sample.only(list(rows.index)), rows.reset_index(drop=True)
     lengths, records = own.lengths_mm, own.per_pot[0]
-    model = _Model(rows, design.curve(design.fishery_gear), Scale.of(lengths, records))
-    found, converged = fit_replicates(model, np.sqrt(own.per_pot)[:, None], model.starts(records), *model.bounds())
+    model = _Model(rows, design.curve(design.fishery_gear), Scale.of(lengths, records), own.criterion)
+    found, converged = fit_replicates(model, own.per_pot[:, None], model.starts(records), *model.bounds())
     found = np.where(converged, found[:, 0], np.nan)
 
     l50_mm, slope = model.scale.curve_mm(found[:, model.midpoints], found[:, model.slopes])
     good = levels_off(l50_mm[:, 0], slope[:, 0], lengths, records.sum(axis=0))
-    fitted = at_length(rows, lengths, catch_per_pot=model.roots(found[:1])[0][0] ** 2)
+    fitted = at_length(rows, lengths, catch_per_pot=model.catch(found[:1])[0][0])
     for area, column in zip(model.areas, model.rates, strict=True):
         around = (rows["area"] == area) & rows["survey"].isin([design.before, design.after])
         was_drawn = ~np.isnan(own.per_pot[:, around, 0])
@@ -100,8 +102,8 @@ def fit_reduced(sample: Sample, design: Design) -> Reduced:
 class _Model:
     """The parameters are the curves' midpoints and slopes (the fishery's first), the abundances, then the rates."""
 
-    def __init__(self, rows: pd.DataFrame, fishery: str, scale: Scale) -> None:
-        self.scale = scale
+    def __init__(self, rows: pd.DataFrame, fishery: str, scale: Scale, criterion: Criterion) -> None:
+        self.scale, self.criterion = scale, criterion
         self.curve = pd.factorize(np.array([fishery, *rows["curve"]], object))[0][1:]
         self.abundance = rows["abundance"].to_numpy() - 1
         self.after = np.flatnonzero(rows["is_after"])
@@ -135,39 +137,40 @@ class _Model:
         starts[:, self.declines] = [[-0.5], [-1], [-2]]
         starts[:, self.slopes], starts[:, self.rates] = 1.4, 0.3
         totals = np.bincount(self.abundance, records.sum(axis=1))
-        for start, roots in zip(starts, self.roots(starts)[0], strict=True):
-            start[self.heights] = np.log(totals / np.bincount(self.abundance, (roots**2).sum(axis=1)))
+        for start, model in zip(starts, self.catch(starts)[0], strict=True):
+            start[self.heights] = np.log(totals / np.bincount(self.abundance, model.sum(axis=1)))
         return starts[None]
 
-    def roots(self, parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The root of catch per pot (problems, groups, lengths), and its derivatives by each group's parameters."""
+    def catch(self, parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Catch per pot (problems, groups, lengths), and its logarithm's derivatives by each group's parameters."""
         x, after, p = self.scale.x, self.after, parameters[:, :, None]
         slope, rate = np.exp(p[:, self.slopes]), p[:, self.rates][:, self.area]
         z = slope * (x - p[:, self.midpoints])
         retained = logistic(z)
-        by_midpoint, by_slope = (1 - retained) * (-slope / 2), (1 - retained) * z / 2
+        by_midpoint, by_slope = (1 - retained) * -slope, (1 - retained) * z
         left = 1 - rate * retained[:, :1]
-        root_abundance = np.exp(p[:, self.heights] / 2 + p[:, self.declines] / 2 * x)
-        model = root_abundance[:, self.abundance] * np.sqrt(retained)[:, self.curve]
-        model[:, after] *= np.sqrt(left)
+        model = np.exp(p[:, self.heights] + p[:, self.declines] * x)[:, self.abundance] * retained[:, self.curve]
+        model[:, after] *= left
 
         own = np.zeros((*model.shape[:2], 8, len(x)))
-        for place, factor in enumerate([0.5, x / 2, by_midpoint[:, self.curve], by_slope[:, self.curve]]):
-            np.multiply(model, factor, out=own[:, :, place])
-        removal = -model[:, after] * retained[:, :1] / left
+        for place, factor in enumerate([1, x, by_midpoint[:, self.curve], by_slope[:, self.curve]]):
+            own[:, :, place] = factor
+        removal = -retained[:, :1] / left
         own[:, after, 4], own[:, after, 5] = removal * rate * by_midpoint[:, :1], removal * rate * by_slope[:, :1]
-        own[:, after, 6] = removal / 2
+        own[:, after, 6] = removal
         return model, own
 
-    def __call__(self, parameters: np.ndarray, roots: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def __call__(self, parameters: np.ndarray, catch: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """A few residuals and derivatives that have the same sums of squares and products as all of them.
 
         Most derivatives are zero, so the products are summed group by group. Their Cholesky factor
         then stands in for the whole.
         """
-        model, own = self.roots(parameters)
-        np.subtract(model, roots, out=own[:, :, 7])
-        own[np.isnan(roots[:, :, 0])] = 0
+        model, own = self.catch(parameters)
+        residuals, by_log = misfit(model, catch, self.criterion)
+        own *= by_log[:, :, None]
+        own[:, :, 7] = residuals
+        own[np.isnan(catch[:, :, 0])] = 0
         products = (own @ own.transpose(0, 1, 3, 2)).reshape(len(own), -1)
         whole = np.ascontiguousarray((self._gather @ products.T).T).reshape(len(own), self.size + 1, -1)
         diagonal = np.einsum("mpp->mp", whole)
