@@ -30,7 +30,9 @@ def _fits(
     catches: Catches, replicates: int, seed: int = 0, scheme: Scheme = "sets", together: bool = True
 ) -> list[HarvestFit]:
     rng = np.random.default_rng(seed)
-    sample = harvest.resample(catches, DESIGN, rng, replicates, scheme=scheme, together=together, criterion="likelihood")
+    sample = harvest.resample(
+        catches, DESIGN, rng, replicates, scheme=scheme, together=together, criterion="likelihood"
+    )
     return harvest.fit_full(sample, DESIGN) + harvest.fit_reduced(sample, DESIGN).fits
 
 

@@ -96,7 +96,12 @@ def simulate_area(
 
 
 def paired_surveys(
-    rng: np.random.Generator, ground: Ground, sets: int = 12, pots: int = 3, area: str = "Bay", sampling_rates: Mapping[str, int] | None = None
+    rng: np.random.Generator,
+    ground: Ground,
+    sets: int = 12,
+    pots: int = 3,
+    area: str = "Bay",
+    sampling_rates: Mapping[str, int] | None = None,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """One area before and after the fishery, with so many pots of each mesh in a set."""
     effort = dict.fromkeys([SMALL, LARGE], sets * pots)

@@ -1,80 +1,101 @@
-"""Each check can fail, and a failed fit gives no number."""
+"""Each check on the results can fail, and a failed fit gives no number."""
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from pandalus import harvest_rate as harvest
-from simulation.harvest_surveys import LARGE, SMALL, Ground, paired_surveys
-from support import build, readable_text, result, statuses, write_report
-
-
-def simulated(sets=16, area="Bay", **ground):
-    return paired_surveys(np.random.default_rng(2), Ground(**ground), sets, area=area)
-
-
-def assess(folder, pots, animals, spoil=None, **names):
-    pots.to_csv(folder / "pots.csv", index=False)
-    animals.to_csv(folder / "animals.csv", index=False)
-    records = harvest.read_surveys(folder / "pots.csv", folder / "animals.csv")
-    design = harvest.make_design(records, **{"fishery_gear": LARGE, "reference_gear": SMALL, **names})
-    catches = harvest.tabulate(records.pots, records.animals, design)
-    sample = harvest.resample(catches, design, np.random.default_rng(1), 60)
-    if spoil:
-        sample.per_pot[1 : 1 + spoil] = np.nan
-    descriptive = harvest.fit_descriptive(sample)
-    fits = harvest.fit_full(sample, design, descriptive=descriptive) + harvest.fit_reduced(sample, design).fits
-    small, select = harvest.small_animals(catches, sample, design, fits), harvest.fit_select(catches, design)
-    checks = harvest.run_checks(records, design, catches.groups, descriptive.draws().summary(), select, fits, small)
-    return harvest.harvest_rates(fits), {name: status for name, status in statuses(checks).items() if status != "pass"}
+from harvest_rate.assessing import assess, simulated
+from simulation.harvest_surveys import LARGE, SMALL
+from support import assert_flags, assert_passes, build, readable_text, result, statuses, write_report
 
 
 def test_sound_surveys_pass_every_check(tmp_path):
-    rates, flagged = assess(tmp_path, *simulated(harvest_rate=0.5))
-    assert not flagged
+    pots, animals = simulated(harvest_rate=0.5)
+    rates, checks = assess(tmp_path, pots, animals, pd.DataFrame({"area": ["Bay"], "removals_kg": 600}))
+    assert set(statuses(checks).values()) == {"pass"}
+    assert_passes(checks, "before_and_after", "enough_animals", "enough_sets", "failed_fits", "harvest_rate_bounds")
+    assert_passes(checks, "models_agree", "paired_gear_fits", "selectivity_identified", "small_animals_unchanged")
+    assert_passes(checks, "fishery_gear", "gear_order", "equal_fishing_power", "empty_pots", "removals", "same_sets")
+    assert_passes(checks, "length_sheets", "repeated_sheets", "stray_catches", "lengths", "length_scale")
+    assert_passes(checks, "file_fishing_conditions", "file_pot_status", "file_tallies", "file_pooled_hauls")
     assert ((rates["lower"] < 0.5) & (rates["upper"] > 0.5)).all()
 
 
-def without(tables, rule):
-    return tables[0], tables[1].query(f"not ({rule})")
-
-
-@pytest.mark.parametrize(
-    ("check", "tables", "options"),
-    [
-        ("harvest_rate_bounds", simulated(harvest_rate=0.6), {"before": "after", "after": "before"}),
-        ("harvest_rate_bounds", without(simulated(), "survey == 'after' and length_mm > 30"), {}),
-        ("selectivity_identified", without(simulated(), "length_mm > 35"), {}),
-        ("enough_sets", simulated(sets=3), {}),
-        ("enough_animals", simulated(per_pot=1.2), {}),
-        ("failed_fits", simulated(), {"spoil": 15}),
-    ],
-)
-def test_a_failed_check_withholds_the_rate(check, tables, options, tmp_path):
-    rates, flagged = assess(tmp_path, *tables, **options)
-    assert flagged[check] == "fail"
+def withheld(folder, *tables, **options):
+    rates, checks = assess(folder, *tables, **options)
     assert rates[["estimate", "lower", "upper", "median"]].isna().all(axis=None)
-    assert (rates["failed"] >= options.get("spoil", 0)).all()
+    assert not {"models_agree"} & set(statuses(checks))  # it has nothing to test
+    return checks
 
 
-def weaker(tables):
-    return tables[0], tables[1].assign(sampling_rate=tables[1]["sampling_rate"] * (1 + (tables[1]["gear"] == SMALL)))
-
-
-@pytest.mark.parametrize(
-    ("check", "tables", "options"),
-    [
-        ("small_animals_unchanged", simulated(catchability_after=0.5), {}),
-        ("equal_fishing_power", weaker(simulated()), {}),
-        ("enough_sets", simulated(sets=8), {}),
-        ("failed_fits", simulated(), {"spoil": 6}),
-        ("fishery_gear", simulated(), {"fishery_gear": None}),
-    ],
-)
-def test_a_warning_leaves_the_rate(check, tables, options, tmp_path):
-    rates, flagged = assess(tmp_path, *tables, **options)
-    assert flagged[check] == "warn"
+def given(folder, *tables, **options):
+    rates, checks = assess(folder, *tables, **options)
     assert rates["estimate"].notna().any()
+    return checks
+
+
+def without(rule):
+    pots, animals = simulated()
+    return pots, animals.query(f"not ({rule})")
+
+
+def test_a_rate_on_a_bound_is_withheld_and_the_bound_is_named(tmp_path):
+    checks = withheld(tmp_path, *simulated(harvest_rate=0.6), before="after", after="before")
+    assert_flags(checks, "harvest_rate_bounds", "is at 0%", "rose by", status="fail")
+    checks = withheld(tmp_path, *without("survey == 'after' and length_mm > 30"))
+    assert_flags(checks, "harvest_rate_bounds", "is at 100%", "fell by", status="fail")
+
+
+def test_curves_that_do_not_level_off_are_withheld(tmp_path):
+    checks = withheld(tmp_path, *without("length_mm > 35"))
+    assert_flags(checks, "selectivity_identified", "does not level off", status="fail")
+    assert_flags(checks, "paired_gear_fits", LARGE, status="fail")
+
+
+def test_few_sets_warn_and_then_withhold(tmp_path):
+    assert_flags(given(tmp_path, *simulated(sets=8)), "enough_sets", "under 10", status="warn")
+    assert_flags(withheld(tmp_path, *simulated(sets=3)), "enough_sets", "under 4", status="fail")
+
+
+def test_few_animals_withhold(tmp_path):
+    checks = withheld(tmp_path, *simulated(per_pot=1.2))
+    assert_flags(checks, "enough_animals", "under 50", status="fail")
+    assert "length_sheets" not in statuses(checks)  # such pots are often empty
+
+
+def test_failed_replicates_warn_and_then_withhold(tmp_path):
+    assert_flags(given(tmp_path, *simulated(), spoil=6), "failed_fits", "Over 5%", status="warn")
+    assert_flags(withheld(tmp_path, *simulated(), spoil=15), "failed_fits", "over 20%", status="fail")
+
+
+def test_a_change_of_catchability_is_seen_in_the_small_animals(tmp_path):
+    checks = given(tmp_path, *simulated(catchability_after=0.5))
+    assert_flags(checks, "small_animals_unchanged", "fell by", "too high", status="warn")
+
+
+def test_a_weaker_gear_is_named(tmp_path):
+    pots, animals = simulated()
+    animals["sampling_rate"] *= 1 + (animals["gear"] == SMALL)
+    assert_flags(given(tmp_path, pots, animals), "equal_fishing_power", "0.5", status="warn")
+
+
+def test_models_that_differ_are_named(tmp_path):
+    pots, animals = simulated()
+    animals["sampling_rate"] *= 1 + ((animals["gear"] == LARGE) & (animals["survey"] == "before"))
+    apart = {"leave_out": [{"gear": LARGE, "survey": "before"}]}
+    assert_flags(given(tmp_path, pots, animals, reduced_model=apart), "models_agree", "Bay", status="warn")
+
+
+def test_a_gear_that_was_guessed_or_swapped_is_named(tmp_path):
+    assert_flags(given(tmp_path, *simulated(), fishery_gear=None), "fishery_gear", "does not say", status="warn")
+    _, checks = assess(tmp_path, *simulated(), fishery_gear=SMALL, reference_gear=LARGE)
+    assert_flags(checks, "gear_order", "swapped", "“before”", "“after”")
+
+
+def test_an_area_surveyed_once_is_named(tmp_path):
+    cove = (rows.query("survey == 'before'") for rows in simulated(area="Cove"))
+    tables = map(pd.concat, zip(simulated(), cove, strict=True))
+    assert_flags(given(tmp_path, *tables), "before_and_after", "Cove", "only one side")
 
 
 def test_the_chapter_gives_one_areas_rate_and_withholds_anothers(tmp_path):

@@ -94,7 +94,9 @@ def _starts(scale: Scale, lengths_mm: np.ndarray, catch: np.ndarray) -> list[lis
     ]
 
 
-def _residuals(x: np.ndarray, criterion: Criterion, parameters: np.ndarray, catch: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _residuals(
+    x: np.ndarray, criterion: Criterion, parameters: np.ndarray, catch: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     # Abundance is measured at the curve's midpoint, where the catch fixes it best.
     height, decline, midpoint, log_slope = parameters.T[:, :, None]
     slope, distance = np.exp(log_slope), x - midpoint

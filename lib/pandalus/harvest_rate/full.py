@@ -10,7 +10,16 @@ from pandalus.harvest_rate.bootstrap import Sample
 from pandalus.harvest_rate.catches import at_length
 from pandalus.harvest_rate.descriptive import Descriptive, fit_descriptive
 from pandalus.harvest_rate.design import Design
-from pandalus.harvest_rate.fitting import HIGHEST_RATE, Criterion, Scale, fit_replicates, levels_off, logistic, misfit, selectivity
+from pandalus.harvest_rate.fitting import (
+    HIGHEST_RATE,
+    Criterion,
+    Scale,
+    fit_replicates,
+    levels_off,
+    logistic,
+    misfit,
+    selectivity,
+)
 from pandalus.harvest_rate.rates import HarvestFit
 
 Reference = Literal["before", "average"]

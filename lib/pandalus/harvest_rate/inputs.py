@@ -11,14 +11,12 @@ from pydantic import BeforeValidator, Field, model_validator
 from pandalus import prose
 from pandalus.errors import InputError, suggestion
 from pandalus.harvest_rate.catches import class_width
-from pandalus.harvest_rate.design import GROUP, POT, Design, chosen
+from pandalus.harvest_rate.design import GROUP, POT, SET, Design, chosen
 from pandalus.harvest_rate.fitting import Criterion
+from pandalus.harvest_rate.lengths import NO_LENGTH, ODD_LENGTH, leave_out_lengths, unmeasured_pots, with_unmeasured
 from pandalus.parameters import Keys, Name, Positive, Replicates, Seed
 from pandalus.records import Input, Records, columns, find_label, fold, natural_sorted, raise_faults, read_table
 
-NO_LENGTH, ODD_LENGTH = "with no length", "with an implausible length"
-
-_PLAUSIBLE = 4  # times the median length, either way: a slipped decimal point is ten
 _CLASSES = (8, 400)
 _MOST_NUMBERS = 15_000_000  # in the replicates of catch at length, of which a few copies are held at once
 
@@ -67,7 +65,9 @@ class Parameters(Keys):
 
 _PLACE = {name: columns.label() for name in POT}
 
-POTS = pa.DataFrameSchema({**_PLACE, "gear": columns.label()}, unique=POT)
+POTS = pa.DataFrameSchema(
+    {**_PLACE, "gear": columns.label()}, unique=POT, metadata=columns.sample("pot", ids=["pot"], within=SET, amounts=[])
+)
 ANIMALS = pa.DataFrameSchema(
     {
         **_PLACE,
@@ -88,6 +88,8 @@ class Surveys:
     animals: pd.DataFrame
     removals: pd.DataFrame | None
     inputs: dict[str, Records]
+    unmeasured_pots: pd.DataFrame | None = None
+    """Those left out of ``pots`` because none of their animals has a usable length."""
 
 
 def read_surveys(
@@ -115,12 +117,15 @@ def read_surveys(
     raise_faults(*inputs.values())
 
     listed = inputs.get("pots", measured).table()[[*POT, "gear"]].drop_duplicates(ignore_index=True)
-    _leave_out_lengths(measured, length_range_mm)
-    rows = measured.table()
-    rows = rows.assign(frequency=rows.get("frequency", 1))
+    leave_out_lengths(measured, length_range_mm)
+    # A pot whose animals all lie outside a range that the author chose is rightly empty.
+    reasons = [NO_LENGTH] if length_range_mm else [NO_LENGTH, ODD_LENGTH]
+    is_lost, rows = unmeasured_pots(measured, listed, reasons), with_unmeasured(measured)
     if "pots" in inputs:
+        inputs["pots"].leave_out(unmeasured_pots(measured, inputs["pots"].frame, reasons), "with no usable length")
         rows = rows.drop(columns="gear", errors="ignore").merge(listed, on=POT)
-    return Surveys(listed, rows, inputs["removals"].table() if "removals" in inputs else None, inputs)
+    removed = inputs["removals"].table() if "removals" in inputs else None
+    return Surveys(listed[~is_lost].reset_index(drop=True), rows, removed, inputs, listed[is_lost])
 
 
 def make_design(
@@ -206,18 +211,6 @@ def _match_pots(animals: Records, pots: Records) -> None:
     if "gear" in animals.frame and not (animals.faults or pots.faults):
         other = ~animals.among(pots.frame, [*POT, "gear"])
         animals.reject(other, "gear", 'the table of pots gives set {set}, pot {pot} another gear than "{gear}"')
-
-
-def _leave_out_lengths(animals: Records, length_range_mm: Sequence[float] | None) -> None:
-    if "frequency" in animals.frame:
-        animals.leave_out(animals.frame["frequency"] == 0, "with a frequency of zero")
-    animals.leave_out(animals.frame["length_mm"].isna(), NO_LENGTH)
-    lengths = animals.frame["length_mm"]
-    low, high = length_range_mm or (lengths.median() / _PLAUSIBLE, lengths.median() * _PLAUSIBLE)
-    animals.leave_out(~lengths.between(low, high) | (lengths == 0), ODD_LENGTH)
-    if animals.frame.empty:
-        within = f" from {low:g} to {high:g} mm, the length_range_mm" if length_range_mm else ""
-        raise InputError(f"{animals.name}: no animal has a length{within}.")
 
 
 def _gears_by_length(animals: pd.DataFrame, before: str | None) -> list[str]:

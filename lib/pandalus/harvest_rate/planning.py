@@ -67,7 +67,9 @@ def _width(rate: float, margin: float) -> float:
     return np.exp(min(0, np.log(left) + margin / left)) - left * np.exp(-margin / left)
 
 
-def _influences(catches: Catches, design: Design, area: str, reference: Reference, criterion: Criterion) -> pd.DataFrame:
+def _influences(
+    catches: Catches, design: Design, area: str, reference: Reference, criterion: Criterion
+) -> pd.DataFrame:
     """The area's pots, each with its jackknife influence: the rate's error is the sum of each group's mean."""
     used = groups_used(catches.groups, design, area)
     pots = catches.pots.assign(unit=design.set_units(catches.pots)["unit"])
@@ -78,6 +80,8 @@ def _influences(catches: Catches, design: Design, area: str, reference: Referenc
     per_pot = np.tile(means, (1 + len(pots), 1, 1))
     change = (means[place] - catches.by_pot[pots.index]) / np.maximum(others, 1)[:, None]
     per_pot[1 + np.arange(len(pots)), place] = np.maximum(means[place] + change, 0).round(12)
-    without_each = Sample(catches.groups.iloc[used].reset_index(drop=True), catches.lengths_mm, per_pot, criterion=criterion)
+    without_each = Sample(
+        catches.groups.iloc[used].reset_index(drop=True), catches.lengths_mm, per_pot, criterion=criterion
+    )
     rate = pd.Series(fit_full(without_each, design, reference)[0].rate[1:], pots.index)
     return pots.assign(influence=others * (rate.groupby(pots["group"]).transform("mean") - rate))

@@ -15,7 +15,7 @@ Problem = Literal["gears", "sets", "fit", "animals", "bound", "replicates"]
 
 NEAR_BOUND = 0.005
 FEWEST_MEASURED = 50
-"""With fewer, most length classes are empty, and a fit to square roots can be sure of a rate that is far out."""
+"""With fewer, most length classes are empty, and a fit can be sure of a rate that is far out."""
 _VALUES = ["estimate", "lower", "upper", "median"]
 _COLUMNS = ["estimate", "lower", "upper", "replicates", "failed", "median"]
 
@@ -35,6 +35,8 @@ class HarvestFit:
     corrected: bool
     fitted: pd.DataFrame | None
     """The model's ``catch_per_pot`` by group and length. None where the area lacks the gears that it needs."""
+    change: float = np.nan
+    """The catch per pot above the fishery's L50 after it, over that before, in the gears fished on both sides."""
 
     @classmethod
     def of(
@@ -46,7 +48,10 @@ class HarvestFit:
         selected = catch @ (used.lengths_mm >= l50_mm[0]) / np.maximum(catch.sum(axis=1), 1e-300)
         measured = (groups["measured"] * selected)[groups["survey"] == before].sum()
         sets = int(groups.groupby("survey")["sets"].max().min())
-        return cls(area, model, rate, l50_mm, slope, sets, measured, used.corrected, fitted)
+        large = pd.Series(selected * catch.sum(axis=1))[groups["gear"].duplicated(keep=False)]
+        first, last = (large[side].sum() for side in (groups["survey"] == before, groups["survey"] != before))
+        change = last / first if first > 0 else np.nan
+        return cls(area, model, rate, l50_mm, slope, sets, measured, used.corrected, fitted, change)
 
     @classmethod
     def lacking(cls, area: str, model: str, sample: Sample) -> Self:

@@ -18,7 +18,6 @@ _REASONS = {
     "sets": "there are too few sets",
     "fit": "selectivity could not be estimated",
     "animals": "too few large animals were measured",
-    "bound": "the estimate is at 0% or 100%",
     "replicates": "too many of the bootstrap's fits failed",
 }
 
@@ -26,6 +25,14 @@ _REASONS = {
 def group_names(rows: pd.DataFrame) -> list[str]:
     """Each row's area, survey and gear."""
     return [", ".join(names) for names in rows[GROUP].to_numpy()]
+
+
+def _reason(fit: HarvestFit) -> str:
+    if fit.problem != "bound":
+        return _REASONS[str(fit.problem)]
+    moved = f"{'rose' if fit.change > 1 else 'fell'} by {prose.percent(abs(fit.change - 1))}"
+    catch = "" if pd.isna(fit.change) else f"the catch of large animals {moved}, and "
+    return f"{catch}the estimate is {prose.percent(round(fit.rate[0]))}"
 
 
 def _span(lower: float, upper: float) -> str:
@@ -50,12 +57,21 @@ def headline(rates: pd.DataFrame, effort: pd.DataFrame) -> str:
         f"{'' if row.model == 'full' else '; reduced model'})"
         for row in rows.itertuples()
     )
-    return f"The harvest rate on animals fully selected by the fishery was {prose.listing(each, _MOST_AREAS)}."
+    found = f"The harvest rate on animals fully selected by the fishery was {prose.listing(each, _MOST_AREAS)}."
+    if effort.loc[effort["area"].isin(rows["area"]), "gear"].nunique() == 1:
+        return f"{found} This assumes that the fishery selects like the surveys' only gear."
+    return found
+
+
+def losses(rates: pd.DataFrame) -> str:
+    """What a harvest rate holds besides the harvest."""
+    found = "The rate counts every loss between the surveys as harvest, natural deaths and emigration too."
+    return found if rates["estimate"].notna().any() else ""
 
 
 def withheld(fits: Sequence[HarvestFit]) -> str:
     """Which estimates are not given, and why."""
-    lost = [f"the {fit.model} model in {fit.area} ({_REASONS[fit.problem]})" for fit in fits if fit.problem]
+    lost = [f"the {fit.model} model in {fit.area} ({_reason(fit)})" for fit in fits if fit.problem]
     return f"The rate is withheld for {prose.listing(lost, 4)}." if lost else ""
 
 
@@ -140,7 +156,9 @@ def design_size(catches: Catches) -> str:
     effort = catches.groups
     low, high = effort["lowest_sampling_rate"].min(), effort["highest_sampling_rate"].max()
     rates = (
-        f"at sampling rates from 1 in {low:g} to 1 in {high:g}" if low < high else f"at a sampling rate of 1 in {low:g}"
+        f"at sampling rates from 1 in {round(low, 1):g} to 1 in {round(high, 1):g}"
+        if low < high
+        else f"at a sampling rate of 1 in {low:g}"
     )
     width = catches.lengths_mm[1] - catches.lengths_mm[0]
     return (
@@ -162,6 +180,19 @@ def roles(design: Design, effort: pd.DataFrame) -> str:
         why = ", since its catch has the least mean length" if "reference_gear" in design.guessed else ""
         sentences.append(f"The reference gear is “{design.reference_gear}”{why}.")
     return " ".join(sentences)
+
+
+def fitting(criterion: str) -> str:
+    """What the fits minimize."""
+    if criterion == "square_roots":
+        return (
+            "Every model is fitted as published, by least squares on the square roots of catch per pot. A survey that "
+            "was subsampled more thinly then seems to have caught less, which biases the results."
+        )
+    return (
+        "Every model is fitted to catch per pot by Poisson quasi-likelihood. The published fit to square roots makes "
+        "a survey that was subsampled more thinly seem to have caught less."
+    )
 
 
 def resampling(scheme: str, together: bool, replicates: int) -> str:

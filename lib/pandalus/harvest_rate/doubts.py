@@ -1,0 +1,77 @@
+"""For the checks: where doubtful records lie, and what the harvest rate is without them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from pandalus import prose
+from pandalus.harvest_rate.bootstrap import Sample, resample
+from pandalus.harvest_rate.catches import tabulate
+from pandalus.harvest_rate.design import POT, Design
+from pandalus.harvest_rate.fitting import Criterion
+from pandalus.harvest_rate.full import Reference, fit_full
+from pandalus.harvest_rate.inputs import Surveys
+from pandalus.harvest_rate.lengths import among
+from pandalus.harvest_rate.rates import HarvestFit, harvest_rates
+from pandalus.harvest_rate.reduced import fit_reduced
+from pandalus.records import natural_sorted
+
+_REPLICATES = 200
+
+
+def set_names(rows: pd.DataFrame) -> str:
+    """Such as "sets 7 and 9 of the survey “November” in Bay"."""
+    each = []
+    for (area, survey), own in rows.groupby(["area", "survey"], sort=False):
+        sets = natural_sorted(own["set"])
+        each.append(f"{'set' if len(sets) == 1 else 'sets'} {prose.listing(sets)} of the survey “{survey}” in {area}")
+    return prose.listing(each, most=3)
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """The records, the settings and the fits that came of them."""
+
+    surveys: Surveys
+    design: Design
+    fits: Sequence[HarvestFit]
+    reference: Reference = "before"
+    criterion: Criterion = "likelihood"
+
+    def with_twins(self, sets: pd.DataFrame) -> pd.DataFrame:
+        """The pots of these sets on both sides of the fishery, so that what is left compares like with like."""
+        pots, around = self.surveys.pots, [self.design.before, self.design.after]
+        return pots[pots["survey"].isin(around) & among(pots, sets[sets["survey"].isin(around)], ["area", "set"])]
+
+    def without(self, pots: pd.DataFrame) -> str:
+        """A sentence, with its leading space, on the rates without these pots. Empty if none can be compared."""
+        areas = set(pots.loc[pots["survey"].isin([self.design.before, self.design.after]), "area"])
+        shown = [fit for fit in self.fits if fit.area in areas and fit.problem in (None, "bound")]
+        kept = [rows[~among(rows, pots, POT)] for rows in (self.surveys.pots, self.surveys.animals)]
+        if not shown or kept[1].empty:
+            return ""
+        sample = self._sample(*kept, replicates=0)
+        others = fit_full(sample, self.design, self.reference) + fit_reduced(sample, self.design).fits
+        rates = {(fit.area, fit.model): fit.rate[0] for fit in others if fit.problem in (None, "bound")}
+        each: dict[str, str] = {}
+        for fit in shown:
+            if (fit.area, fit.model) in rates:
+                new, old = prose.percent(rates[fit.area, fit.model]), prose.percent(fit.rate[0])
+                each.setdefault(
+                    fit.area, f"still {new} in {fit.area}" if new == old else f"{new} in {fit.area}, not {old}"
+                )
+        return f" Without them the harvest rate is {'; '.join(each.values())}." if each else ""
+
+    def with_own_fishery_curve(self) -> pd.DataFrame:
+        """The full model's sound rates if the fishery selects like no gear, so that only the change shows its curve."""
+        sample = self._sample(self.surveys.pots, self.surveys.animals, _REPLICATES)
+        design = replace(self.design, fishery_gear="", same_selectivity=())
+        return harvest_rates(fit_full(sample, design, self.reference)).dropna(subset="estimate")
+
+    def _sample(self, pots: pd.DataFrame, animals: pd.DataFrame, replicates: int) -> Sample:
+        lengths = (np.unique(fit.fitted["length_mm"]) for fit in self.fits if fit.fitted is not None)
+        width = next((float(one[1] - one[0]) for one in lengths), None)
+        catches = tabulate(pots, animals, self.design, width)
+        return resample(catches, self.design, np.random.default_rng(0), replicates, criterion=self.criterion)
