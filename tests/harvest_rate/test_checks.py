@@ -76,13 +76,13 @@ def test_a_change_of_catchability_is_seen_in_the_small_animals(tmp_path):
 def test_a_weaker_gear_is_named(tmp_path):
     pots, animals = simulated()
     animals["sampling_rate"] *= 1 + (animals["gear"] == SMALL)
-    assert_flags(given(tmp_path, pots, animals), "equal_fishing_power", "0.5", status="warn")
+    assert_flags(given(tmp_path, pots, animals), "equal_fishing_power", "catches 0.", status="warn")
 
 
 def test_models_that_differ_are_named(tmp_path):
     pots, animals = simulated()
-    animals["sampling_rate"] *= 1 + ((animals["gear"] == LARGE) & (animals["survey"] == "before"))
-    apart = {"leave_out": [{"gear": LARGE, "survey": "before"}]}
+    animals["sampling_rate"] *= 1 + ((animals["gear"] == LARGE) & (animals["survey"] == "after"))
+    apart = {"leave_out": [{"gear": LARGE, "survey": "after"}]}
     assert_flags(given(tmp_path, pots, animals, reduced_model=apart), "models_agree", "Bay", status="warn")
 
 
