@@ -16,7 +16,7 @@ def out(agency_data, tmp_path_factory):
 def test_one_survey_builds_by_mappings_alone_and_says_what_it_lacks(out):
     text = readable_text(out)
     assert "There is no harvest rate, since the records hold one survey" in text
-    assert "1 row with an implausible length (10 mm in row 6729)" in text
+    assert "1 row with an implausible length (10 mm; sablefish_bio.csv, row 6729)" in text
     assert "More than one gear is recorded for 5 pots" in text
     assert result(out, "harvest_rate", "harvest_rate").empty
     assert result(out, "harvest_rate", "effort")["empty_pots"].isna().all()

@@ -107,9 +107,9 @@ def test_without_a_table_of_pots_empty_and_mixed_ones_are_doubted(tmp_path):
 def test_removals_that_are_missing_unused_or_in_another_unit_are_named(tmp_path):
     others = [[rows.assign(area=area).query("survey == 'before'") for area in "AB"] for rows in (POTS, ANIMALS)]
     pots, animals = pd.concat([POTS, *others[0]]), pd.concat([ANIMALS, *others[1]])
-    removals = pd.DataFrame({"area": ["A", "B"], "removals_kg": [4, 9000]})
+    removals = pd.DataFrame({"area": ["A", "B"], "removals_kg": [4, 9999]})
     _, checks = assess(tmp_path, pots, animals, removals, replicates=0)
-    assert_flags(checks, "removals", "no removals for Bay", "from A and B are not used", "check their unit")
+    assert_flags(checks, "removals", "no removals for Bay", "from A and B are not used", "check their unit", "nines")
 
 
 def test_unread_columns_that_would_change_the_result_are_named(tmp_path):

@@ -183,8 +183,11 @@ def _length_scale(assessment: Assessment) -> list[Check]:
 def _lengths(surveys: Surveys) -> Check:
     animals, found = surveys.inputs["animals"], []
     if (odd := animals.dropped.get(ODD_LENGTH)) is not None:
-        each = prose.listing((f"{mm:g} mm in row {row}" for (_, row), mm in odd["length_mm"].items()), most=4)
-        found.append(f"Left out of the catch: {prose.count(len(odd), 'row')} with an implausible length ({each}).")
+        each = prose.listing((f"{mm:g}" for mm in odd["length_mm"].unique()), most=4)
+        found.append(
+            f"Left out of the catch, which is that much too low: {prose.count(len(odd), 'row')} with an implausible "
+            f"length ({each} mm; {animals.where(odd.index)})."
+        )
     if (blank := animals.dropped.get(NO_LENGTH)) is not None:
         found.append(
             f"There is no length in {prose.count(len(blank), 'row')} ({animals.where(blank.index)}). Such animals "
@@ -225,6 +228,8 @@ def _removals(assessment: Assessment) -> list[Check]:
         found.append(f"There are no removals for {prose.listing(lacking)}, and so no biomass. Add a row for each.")
     if len(unused := areas[~areas.isin(list(fished))]):
         found.append(f"The removals from {prose.listing(unused)} are not used: that takes surveys before and after.")
+    if (nines := kg.floordiv(1).isin([9_999, 99_999, 999_999])).any():
+        found.append(f"Removals that are all nines may be a mark for no data ({removals.where(nines)}).")
     if (ratio := kg.max() / kg.min()) > _AREA_FACTOR:
         found.append(
             f"The removals from {areas[kg.idxmax()]} are {screening.times(ratio)} those from {areas[kg.idxmin()]} "
