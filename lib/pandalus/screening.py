@@ -22,7 +22,7 @@ _SLIPS = {
 }
 
 
-def far_from_usual(values: pd.Series, groups: Groups: TypeAlias = None, *, factor: float) -> pd.Series:
+def far_from_usual(values: pd.Series, groups: Groups = None, *, factor: float) -> pd.Series:
     """Positive values over ``factor`` times their group's median, or as far under it.
 
     For what varies little, such as a length, a tow's duration or the weight of one animal.
@@ -32,7 +32,7 @@ def far_from_usual(values: pd.Series, groups: Groups: TypeAlias = None, *, facto
     return ratio[(ratio > factor) | (ratio < 1 / factor)]
 
 
-def standing_alone(values: pd.Series, groups: Groups: TypeAlias = None, *, factor: float, least: int = 5) -> pd.Series:
+def standing_alone(values: pd.Series, groups: Groups = None, *, factor: float, least: int = 5) -> pd.Series:
     """Each group's largest value, if it is over ``factor`` times the next, among ``least`` or more positive ones.
 
     For catches, which are too skewed for a median to say what is too large.
