@@ -135,3 +135,10 @@ def test_a_fault_of_a_join_is_named(load, catch, change, message):
 def test_a_total_in_the_joined_file_is_not_added_to_its_parts(load):
     catch = "haul,size,catch_kg\n1,small,2\n1,large,3\n1,Total,5\n2,small,1\n3,small,4\n"
     assert values(load(TOWS, HAULS, catch, join=JOIN | {"filter": {}}), "catch_kg") == [5, 1, 4]
+
+
+def test_a_catch_that_is_repeated_on_every_row_is_flagged_when_added(load):
+    catch = "haul,year,length,catch_kg\n" + "".join(f"{n},2020,{size},{n}.5\n" for n in range(6) for size in range(3))
+    hauls = "haul,effort_h\n" + "".join(f"{n},1\n" for n in range(6))
+    for records in (load(TOWS, catch, by="haul"), load(TOWS, hauls, catch, join=JOIN | {"filter": {}})):
+        assert_flags(records.checks, "file_totals", "3.0 times too high")

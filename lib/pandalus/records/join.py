@@ -17,7 +17,7 @@ from pandalus.records.layout import clear_layout
 from pandalus.records.samples import names_species, warn_of_pooled_species
 from pandalus.records.sheet import Sheet
 from pandalus.records.source import Join
-from pandalus.records.totals import leave_out_totals
+from pandalus.records.totals import leave_out_totals, warn_of_repeated_totals
 from pandalus.records.values import negative, read_numbers
 
 LISTED = "(in the joined file)"
@@ -63,12 +63,15 @@ def join_file(first: Sheet, join: Join, wanted: Collection[str], numeric: Collec
         cause = f'an earlier row has the same {prose.listing(join.by.values())}; list what to add up under "sum"'
         second.records.reject(repeats & rows["key"].isin(ours), None, cause)
     _stop_at_faults(first, second)
-    _account(first, second, join, pd.Series(ours, first.cells.index), rows["key"])
 
     groups = group_numbers(rows if brought else rows[["key"]])
     heads = ~groups.duplicated()
     table = rows[heads].assign(at=np.flatnonzero(heads)).reset_index(drop=True)
-    totals = _among(values, second).groupby(groups).sum(skipna=False)
+    values = _among(values, second)
+    totals = values.groupby(groups).sum(skipna=False)
+    for place in sums if not heads.all() else ():
+        warn_of_repeated_totals(second, values[place], groups, second.grid.header[place])
+    _account(first, second, join, pd.Series(ours, first.cells.index), rows["key"])
     matches = pd.DataFrame({"key": ours, "position": np.arange(len(ours))})
     by_species = len(brought) == 1 and next(iter(brought)) in species
     if by_species:  # each row of the first file then has a row for every species, found or not

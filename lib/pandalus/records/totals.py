@@ -127,3 +127,16 @@ def _warn_of_unnamed(sheet: Sheet, labels: list[int], amounts: pd.DataFrame) -> 
             'leave it out by "filter".'
         )
         sheet.warn(Check("file_totals", "warn", found))
+
+
+def warn_of_repeated_totals(sheet: Sheet, values: pd.Series, groups: pd.Series, name: str) -> None:
+    """Some exports repeat a haul's whole catch on the row of every length, so that a sum multiplies it."""
+    stats = values.groupby(groups).agg(["count", "min", "max"])
+    several = stats[(stats["count"] > 1) & (stats["max"] > 0)]
+    if len(alike := several[several["min"] == several["max"]]) >= max(0.7 * len(several), 5):
+        found = (
+            f'In {sheet.source.name}, rows that are added up have the same "{name}" in {len(alike):,} of '
+            f"{len(several):,} sums. If each row repeats the whole amount, the sums are about "
+            f"{prose.number(alike['count'].mean(), 1)} times too high: keep one row of each."
+        )
+        sheet.warn(Check("file_totals", "warn", found))
