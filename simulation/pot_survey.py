@@ -101,3 +101,45 @@ def repeated_surveys(rng: np.random.Generator, surveys: int, *, clustered: bool)
     pots = pots.assign(count=(weight.ravel() * 50).round(), weight_kg=weight.ravel(), sampled=sampled)
     pots["marketable_kg"] = np.where(sampled, marketable.ravel(), np.nan)
     return pots, float((site_kg * site_share).mean())
+
+
+def small_survey(rng: np.random.Generator) -> dict[str, pd.DataFrame]:
+    """Six years of four sites, each with three stations of six pots, of which two are sampled.
+
+    The pots have their group columns, which agree with the measured shrimp.
+    """
+    shape = (6, 4, 3, 6)
+    year, site, station, pot = (level.ravel() for level in np.indices(shape))
+    mean = 16 * np.exp(rng.normal(0, 0.2, 6).cumsum())[year] * np.array([0.5, 0.8, 1.2, 2.0])[site]
+    mean *= _unit_lognormal(rng, _SITE_YEAR_SD, shape[:2])[year, site]
+    mean *= _unit_lognormal(rng, _STATION_SD, shape[:3])[year, site, station]
+    pots = pd.DataFrame({"year": 2018 + year, "site": np.array(list("KLMN"))[site], "station": station + 1})
+    pots = pots.assign(pot=pot + 1, count=rng.poisson(mean * rng.gamma(_POT_SHAPE, 1 / _POT_SHAPE, len(pots))))
+
+    owner = np.repeat(pots.index, pots["count"])
+    length = rng.normal(33 + rng.normal(0, 1, 6)[year[owner]], 5).clip(15, 55).round(1)
+    female = rng.random(len(owner)) < special.expit(stock.SLOPE_PER_MM * (length - 39))
+    grams = stock.weight_g(length) * _unit_lognormal(rng, 0.08, len(owner))
+    pots["weight_kg"] = (np.bincount(owner, grams, len(pots)) / 1000).round(3)
+    pots["sampled"] = pot < 2
+    for group, member in {"marketable": length >= 32, "female": female}.items():
+        pots[f"{group}_count"] = np.where(pot < 2, np.bincount(owner, member, len(pots)), np.nan)
+        pots[f"{group}_kg"] = np.where(pot < 2, np.bincount(owner, grams * member, len(pots)) / 1000, np.nan).round(3)
+    shrimp = pots.loc[owner, ["year", "site", "station", "pot"]].reset_index(drop=True)
+    shrimp = shrimp.assign(length_mm=length, sex=np.where(female, "female", "male"), weight_g=grams.round(1))
+    sites = pd.DataFrame({"site": list("KLMN"), "area": [1, 1, 2, 2], "index_site": [True, True, True, False]})
+    return {"pots": pots, "sites": sites, "animals": shrimp[pot[owner] < 2].reset_index(drop=True)}
+
+
+def string_surveys(rng: np.random.Generator, surveys: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Independent surveys of one stock, a ``year`` each: counts by string, with soak times. And their four sites.
+
+    A site's ``truth`` is its count per pot after 24 hours; catch grows as the square root of the soak time.
+    """
+    sites = pd.DataFrame({"site": list("KLMN"), "area_km2": [400.0, 250, 100, 50], "truth": [4.0, 7, 12, 20]})
+    site = np.tile(np.repeat(np.arange(4), [6, 5, 5, 4]), surveys)
+    year, station = np.divmod(np.arange(len(site)), 20)
+    pots, soak_h = rng.integers(20, 46, len(site)), (24 * rng.lognormal(0, 0.15, len(site))).round(1)
+    mean = pots * sites["truth"].to_numpy()[site] * np.sqrt(soak_h / 24) * _unit_lognormal(rng, 0.4, len(site))
+    strings = pd.DataFrame({"year": 2018 + year, "site": sites["site"].to_numpy()[site], "station": station + 1})
+    return strings.assign(pots=pots, count=rng.poisson(mean), soak_h=soak_h), sites

@@ -42,7 +42,8 @@ def test_the_export_builds_by_mappings_alone(out):
     assert "Herring Bay" in (out / "index.html").read_text()
     checks = statuses(result(out, "survey_indices", "checks"))
     warned = {name for name, status in checks.items() if status != "pass"}
-    assert warned >= {
+    assert warned == {
+        "changing_sites",
         "years_without_groups",
         "sites_with_one_sample",
         "weight_against_count",

@@ -11,16 +11,19 @@ from pandalus.survey_indices.biology import (
 from pandalus.survey_indices.checks import run_checks
 from pandalus.survey_indices.effort import effort_by_site, effort_by_year
 from pandalus.survey_indices.groups import groups_from_animals, length_weight_curve
-from pandalus.survey_indices.indices import catch_per_pot, period_means, series
+from pandalus.survey_indices.indices import catch_per_pot, lead_series, period_means, series
 from pandalus.survey_indices.inputs import read_survey
 from pandalus.survey_indices.site_adjusted import site_adjusted_index
+from pandalus.survey_indices.soak import at_standard_soak
 
 __all__ = [
+    "at_standard_soak",
     "catch_at_length",
     "catch_per_pot",
     "effort_by_site",
     "effort_by_year",
     "groups_from_animals",
+    "lead_series",
     "length_frequencies",
     "length_weight_curve",
     "lengths_by_sex",

@@ -3,9 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from pandalus.survey_indices.design import POT, SITE_YEAR
+from pandalus.survey_indices.blanks import whole_catch
+from pandalus.survey_indices.design import SITE_YEAR, hauled, row_keys
 from pandalus.survey_indices.groups import WeightCurve, row_weights_g
 from pandalus.survey_indices.indices import series
+from pandalus.survey_indices.part_measured import raising
 
 
 def sex_ratio(indices: pd.DataFrame, scope: str) -> pd.DataFrame:
@@ -20,8 +22,8 @@ def lengths_by_sex(animals: pd.DataFrame) -> pd.DataFrame:
     Shrimp not found female count as male, except in a pot where none was sexed.
     """
     sexed = animals["sex"].notna() & (animals["sex"] != "unknown")
-    animals = animals[sexed.groupby([animals[key] for key in POT]).transform("any")]
-    table = pd.DataFrame({"pots": animals.drop_duplicates(POT).groupby("year").size()})
+    animals = animals[sexed.groupby([animals[key] for key in row_keys(animals)]).transform("any")]
+    table = pd.DataFrame({"pots": animals.drop_duplicates(row_keys(animals)).groupby("year").size()})
     is_female = animals["sex"] == "female"
     for sex, rows in {"male": animals[~is_female], "female": animals[is_female]}.items():
         n = rows.groupby("year")["frequency"].sum()
@@ -48,16 +50,26 @@ def length_frequencies(animals: pd.DataFrame, bin_mm: float = 1) -> pd.DataFrame
     return animals.groupby(keys)["frequency"].sum().rename("shrimp").reset_index()
 
 
-def catch_at_length(pots: pd.DataFrame, animals: pd.DataFrame, curve: WeightCurve, bin_mm: float = 1) -> pd.DataFrame:
+def catch_at_length(
+    pots: pd.DataFrame,
+    animals: pd.DataFrame,
+    curve: WeightCurve,
+    bin_mm: float = 1,
+    site_areas: pd.Series | None = None,
+) -> pd.DataFrame:
     """Weight per pot by year and length bin, expanded as the groups are, so a year's bins sum to its total."""
-    rows = animals[POT].assign(length_mm=_bin(animals["length_mm"], bin_mm), g=row_weights_g(animals, curve))
-    rows = rows.groupby([*POT, "length_mm"], as_index=False).sum().merge(pots[[*POT, "weight_kg"]], on=POT)
-    rows["kg"] = rows["weight_kg"] * rows["g"] / rows.groupby(POT)["g"].transform("sum")
-    site_catch = rows.join(pots.groupby(SITE_YEAR)["weight_kg"].sum().rename("site_kg"), on=SITE_YEAR)["site_kg"]
-    rows["kg"] *= site_catch / rows.groupby(SITE_YEAR)["kg"].transform("sum")
+    keys, grams = row_keys(pots), row_weights_g(animals, curve) * raising(pots, animals)
+    rows = animals[keys].assign(length_mm=_bin(animals["length_mm"], bin_mm), g=grams)
+    rows = rows.groupby([*keys, "length_mm"], as_index=False).sum().merge(pots[[*keys, "weight_kg"]], on=keys)
+    rows["kg"] = rows["weight_kg"] * rows["g"] / rows.groupby(keys)["g"].transform("sum")
+    sites = pots[SITE_YEAR].assign(site_kg=whole_catch(pots, "kg"), size=hauled(pots)).dropna().groupby(SITE_YEAR).sum()
+    if site_areas is not None:
+        sites = sites.mul(sites.index.get_level_values("site").map(site_areas) / sites["size"], axis=0)
+    rows["kg"] *= rows.join(sites, on=SITE_YEAR)["site_kg"] / rows.groupby(SITE_YEAR)["kg"].transform("sum")
     by_length = rows.groupby(["year", "length_mm"])["kg"].sum()
     shares = by_length / by_length.groupby("year").transform("sum")
-    per_pot = shares.mul(pots.groupby("year")["weight_kg"].mean(), level="year")
+    years = sites.groupby("year").sum()
+    per_pot = shares.mul(years["site_kg"] / years["size"], level="year")
     return per_pot.rename("kg_per_pot").dropna().reset_index()
 
 
@@ -65,6 +77,7 @@ def yearly_measures(indices: pd.DataFrame, scope: str, lengths: pd.DataFrame | N
     """One row a year of the counts per pot, the female share and the mean male length, for other chapters."""
     rows = indices[(indices["scope"] == scope) & (indices["measure"] == "count")]
     table = rows.pivot(index="year", columns="group", values="estimate").add_suffix("_per_pot")
+    table = table.reindex(pd.Index(indices.loc[indices["scope"] == scope, "year"].unique(), name="year"))
     if "female_per_pot" in table:
         table["female_share"] = table["female_per_pot"] / table["total_per_pot"]
     if lengths is not None:

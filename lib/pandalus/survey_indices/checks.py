@@ -2,55 +2,65 @@
 
 import pandas as pd
 
-from pandalus import prose
+from pandalus import prose, screening
 from pandalus.checks import Check, verdict
-from pandalus.survey_indices.design import SITE_YEAR, TOTAL_COLUMN
-from pandalus.survey_indices.groups import group_catches
-from pandalus.survey_indices.indices import series
+from pandalus.records import Records
+from pandalus.survey_indices.blanks import totals_by_group, whole_catch
+from pandalus.survey_indices.design import MEASURE_WORD, by_string, measures, per_pot, row_word
+from pandalus.survey_indices.design_checks import site_checks
 from pandalus.survey_indices.site_adjusted import SiteAdjusted
 from pandalus.survey_indices.site_totals import site_totals
+from pandalus.survey_indices.wording import largest_change, sites_and_years
 
-_SITE_EFFECT_LIMIT = 0.2
 _CLUSTERING_LIMIT = 1.25
+_WEIGHT_MISFIT = 1.5
 
 
 def run_checks(
-    pots: pd.DataFrame, indices: pd.DataFrame, adjusted: SiteAdjusted, *, sampling_unit: str = "pot"
+    pots: pd.DataFrame,
+    indices: pd.DataFrame,
+    adjusted: SiteAdjusted,
+    *,
+    sampling_unit: str = "pot",
+    records: Records | None = None,
 ) -> list[Check]:
-    """The checks on the sampling, the pot records, the precision and the site adjustment."""
+    """The checks on the sampling, the pot records, the precision and the sites fished.
+
+    With the pots' ``records``, they name rows. Those made in reading the records are not repeated here.
+    """
+    pots = pots.reset_index(drop=True)
     return [
         *_sampling(pots, sampling_unit),
-        *_pot_records(pots),
-        _clustering(pots, sampling_unit),
+        *_weight_against_count(pots, records),
+        *_measured_against_count(pots, records),
+        *_weight_against_lengths(pots),
+        *_clustering(pots, sampling_unit),
         _years(indices),
-        _site_set(adjusted),
+        *site_checks(pots, indices, adjusted),
     ]
 
 
-def _places(rows: pd.DataFrame) -> str:
-    rows = rows.reset_index()
-    return prose.places(rows["site"].map("site {}".format), rows["year"])
+def _where(pots: pd.DataFrame, rows: pd.Series, records: Records | None) -> str:
+    return sites_and_years(pots[rows]) + (f"; {records.where(rows)}" if records else "")
 
 
-def _sampling(pots: pd.DataFrame, unit: str) -> list[Check]:
-    by_group = {
-        (group, measure): site_totals(pots, pots[TOTAL_COLUMN[measure]], catch, unit)
-        for (group, measure), catch in group_catches(pots).items()
-        if group != "male"
-    }
-    totals = by_group["total", "count"]
+def _sampling(pots: pd.DataFrame, sampling_unit: str) -> list[Check]:
+    by_group = totals_by_group(pots, sampling_unit, ["total", "marketable", "female"])
+    unit = "string" if by_string(pots) else sampling_unit
+    totals = by_group["total", measures(pots)[-1]]
     empty, alone = totals[totals["catch"] == 0], totals[totals["units"] == 1]
     checks = [
         verdict(
             "sites_with_no_catch",
             len(empty),
-            f"Nothing was caught at {_places(empty)}. Those pots count as zero for every group and add no variance.",
+            f"Nothing was caught at {sites_and_years(empty)}. Those pots count as zero and add no variance.",
             "Every site had a catch in every year that it was fished.",
         ),
         verdict(
             "sites_fished_once",
             len(alone),
-            f"Only one {unit} was fished at {_places(alone)}. Its variance is borrowed from the year's other sites.",
+            f"Only one {unit} was fished at {sites_and_years(alone)}. Its variance is borrowed from the year's other "
+            "sites; if they have none to lend, there is no standard error.",
             f"Every site had at least two {unit}s.",
         ),
     ]
@@ -65,93 +75,114 @@ def _sampling(pots: pd.DataFrame, unit: str) -> list[Check]:
             "years_without_groups",
             len(lost),
             f"Size or sex was not recorded in {prose.years(lost)}. The total stands; those groups have no data.",
-            "Every year has sampled pots with shrimp in them.",
+            "Every year with a catch has a sample of it.",
         ),
         verdict(
             "sites_with_no_sample",
             len(none),
-            f"No sampled pot held shrimp at {_places(none)}. The groups' shares there are those of the year's "
-            "other sites, and the standard errors are widened to match.",
+            f"No sampled {row_word(pots)} held a catch at {sites_and_years(none)}. The groups' shares there are "
+            "those of the year's other sites, and the standard errors are widened to match.",
             "In years with samples, every site with a catch has its own.",
         ),
         verdict(
             "sites_with_one_sample",
             len(one),
-            f"Only one sampled {unit} held shrimp at {_places(one)}. The site keeps its own shares, and borrows "
-            "their variance from the year's other sites.",
+            f"Only one sampled {unit} held a catch at {sites_and_years(one)}. The site keeps its own shares, "
+            "and borrows their variance from the year's other sites.",
             f"No site's shares rest on a single sampled {unit}.",
         ),
         *checks,
     ]
 
 
-def _pot_records(pots: pd.DataFrame) -> list[Check]:
-    each = pots["weight_kg"] / pots["count"]
-    typical = each[(each > 0) & (pots["count"] > 0)].median()
-    odd = pots[(each == 0) | (each > 10 * typical)].set_index(SITE_YEAR)
-    checks = [
+def _weight_against_count(pots: pd.DataFrame, records: Records | None) -> list[Check]:
+    if len(measures(pots)) < 2:
+        return []
+    weight, count, word = pots["weight_kg"], pots["count"], row_word(pots)
+    each = weight / count
+    typical = each[(each > 0) & (count > 0)].median()
+    # A few animals may all be large or small. Twenty are much nearer the average.
+    factor = pd.Series(10, pots.index).mask((count >= 20) | (weight >= 20 * typical), 5)
+    odd = (each == 0) | (each > factor * typical) | (each < typical / factor)
+    changes = (
+        largest_change(per_pot(pots, catch), per_pot(pots, catch.mask(odd)), f"{name} per pot")
+        for name, catch in (("weight", weight), ("count", count))
+    )
+    return [
         verdict(
             "weight_against_count",
-            len(odd),
-            f"In {prose.count(len(odd), 'pot')} ({_places(odd)}) the shrimp weigh nothing, or over ten times the "
-            "usual weight each. They are used as recorded; check them against the field sheets.",
-            "Every pot's weight is plausible for its count.",
+            odd.any(),
+            f"In {prose.count(odd.sum(), word)} ({_where(pots, odd, records)}) the weight and the count disagree by a "
+            f"factor of five or more. Left out, {', and '.join(changes)}. They are "
+            "used as recorded; check them against the field sheets.",
+            f"Every {word}'s weight is plausible for its count.",
         )
     ]
-    if "measured" in pots:
-        excess = pots["measured"] > pots["count"] * 1.1 + 1
-        in_year = pots.groupby("year")["measured"].transform("sum") > 0
-        missing = pots["sampled"] & (pots["count"] > 0) & (pots["measured"] == 0) & in_year
-        unmatched = pots[excess | missing].set_index(SITE_YEAR)
-        checks.append(
-            verdict(
-                "measured_against_count",
-                len(unmatched),
-                f"In {prose.count(len(unmatched), 'sampled pot')} ({_places(unmatched)}) no shrimp were measured, or "
-                "clearly more than were counted. A pot with none is treated as not sampled.",
-                "The shrimp measured agree with the counts of the sampled pots.",
-            )
+
+
+def _measured_against_count(pots: pd.DataFrame, records: Records | None) -> list[Check]:
+    if "measured" not in pots:
+        return []
+    word = row_word(pots)
+    excess = pots["measured"] > pots["count"] * 1.1 + 1 if "count" in pots else False
+    in_year = pots.groupby("year")["measured"].transform("sum") > 0
+    missing = pots["sampled"] & (whole_catch(pots, measures(pots)[-1]) > 0) & (pots["measured"] == 0) & in_year
+    unmatched = missing | excess
+    return [
+        verdict(
+            "measured_against_count",
+            unmatched.any(),
+            f"In {prose.count(unmatched.sum(), f'sampled {word}')} ({_where(pots, unmatched, records)}) no shrimp were "
+            f"measured, or clearly more than were counted. A {word} with none is treated as not sampled. Look for "
+            "length sheets that are missing or were entered twice.",
+            f"In years with lengths, every sampled {word} with a catch has some"
+            + (", and none has clearly more than its count." if "count" in pots else "."),
         )
-    return checks
+    ]
 
 
-def _clustering(pots: pd.DataFrame, unit: str) -> Check:
-    name, catch = "sampling_unit", pots["weight_kg"]
+def _weight_against_lengths(pots: pd.DataFrame) -> list[Check]:
+    if "measured_kg_each" not in pots or len(measures(pots)) < 2:
+        return []
+    ratio = pots["weight_kg"] / (pots["count"] * pots["measured_kg_each"])
+    yearly = ratio.where(ratio > 0).groupby(pots["year"]).median().dropna()
+    odd = yearly[~yearly.between(1 / _WEIGHT_MISFIT, _WEIGHT_MISFIT)]
+    if odd.empty:
+        clear = "In each year, the sampled pots weigh about what their counts and measured shrimp imply."
+        return [Check("weight_against_lengths", "pass", clear)] if len(yearly) else []
+    found = (
+        f"In {prose.years(odd.index)} the sampled pots weigh {screening.times(odd.median())} what their counts and "
+        "measured shrimp imply. If the pots' weights are in another unit, the index is out by as much. Otherwise "
+        'check the unit of the shrimp\'s sizes, and that "length_weight" suits this species.'
+    )
+    return [Check("weight_against_lengths", "warn", found)]
+
+
+def _clustering(pots: pd.DataFrame, unit: str) -> list[Check]:
+    name, measure = "sampling_unit", measures(pots)[0]
+    if by_string(pots):
+        return []
     if unit == "station":
-        return Check(name, "pass", "The standard errors allow for pots at one station being alike.")
+        return [Check(name, "pass", "The standard errors allow for pots at one station being alike.")]
+    catch = whole_catch(pots, measure).dropna()
     variances = {
-        one: site_totals(pots, catch, catch, one)["variance"].groupby("year").sum(min_count=1)
+        one: site_totals(pots.loc[catch.index], catch, catch, one)["variance"].groupby("year").sum(min_count=1)
         for one in ("pot", "station")
     }
     ratio = ((variances["station"] / variances["pot"]) ** 0.5).where(lambda value: value > 0).median()
-    return verdict(
+    check = verdict(
         name,
         ratio > _CLUSTERING_LIMIT,
-        f"Pots at one station are alike: with the station as the sampling unit, the standard error of total weight "
-        f"per pot is typically {prose.number(ratio, 1)} times as large. The intervals shown are too narrow if the "
-        "stations are to stand for their whole sites.",
+        f"Pots at one station are alike: with the station as the sampling unit, the standard error of total "
+        f"{MEASURE_WORD[measure]} per pot is typically {prose.number(ratio, 1)} times as large. The intervals shown "
+        "are too narrow if the stations are to stand for their whole sites.",
         "Taking the station as the sampling unit would not widen the intervals much.",
     )
+    return [check] if pd.notna(ratio) else []
 
 
 def _years(indices: pd.DataFrame) -> Check:
-    fished = set(series(indices, "survey", "total", "kg")["year"])
+    fished = set(indices["year"])
     gaps = set(range(min(fished), max(fished) + 1)) - fished
     found = f"There are no pots for {prose.years(gaps)}. Such a year is a gap, and is in no mean."
-    return verdict("missing_years", gaps, found, "The series has no gap.")
-
-
-def _site_set(adjusted: SiteAdjusted) -> Check:
-    name = "changing_sites"
-    if adjusted.problem:
-        return Check(name, "warn", f"There is no site-adjusted index: {adjusted.problem}.")
-    effect = adjusted.index.set_index("year")["site_effect"].abs()
-    moved = effect[effect > _SITE_EFFECT_LIMIT]
-    limit = prose.percent(_SITE_EFFECT_LIMIT)
-    return verdict(
-        name,
-        len(moved),
-        f"The set of sites fished moves the index by more than {limit} in {prose.years(moved.index)}. Judge the "
-        "trend by the site-adjusted index or the index stations.",
-        f"The set of sites fished moves no year's index by more than {limit}.",
-    )
+    return verdict("missing_years", gaps, found, "Pots were fished in every year of the series.")

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pandalus.survey_indices.design import GROUP_COLUMNS, POT, TOTAL_COLUMN
+from pandalus.survey_indices.design import GROUP_COLUMNS, TOTAL_COLUMN, measures, row_keys
+from pandalus.survey_indices.part_measured import raising
 
 _FEWEST_WEIGHED = 30
 
@@ -53,28 +54,36 @@ def groups_from_animals(
     A pot with no measured shrimp has no data for its groups. Nor has a pot in which no shrimp was
     sexed any for its females; otherwise, as in the paper, every shrimp not found female is male.
     """
-    amounts = {"count": animals["frequency"], "kg": row_weights_g(animals, curve)}
-    member = {"marketable": animals["length_mm"] >= marketable_mm, "female": animals["sex"] == "female"}
+    keys, factor, female = row_keys(pots), raising(pots, animals), animals["sex"] == "female"
+    grams = row_weights_g(animals, curve)
+    amounts = {"count": animals["frequency"] * factor, "kg": grams * factor}
+    member = {"marketable": animals["length_mm"] >= marketable_mm, "female": female}
     parts = {column: amounts[measure] * member[group] for (group, measure), column in GROUP_COLUMNS.items()}
     sexed = animals["sex"].notna() & (animals["sex"] != "unknown")
-    sums = animals[POT].assign(**amounts, **parts, sexed=sexed).groupby(POT).sum()
-    sums = sums.reindex(pd.MultiIndex.from_frame(pots[POT])).set_axis(pots.index)
-    filled = pots.assign(measured=sums["count"].fillna(0))
+    sums = animals[keys].assign(**amounts, **parts, sexed=sexed, measured=animals["frequency"]).groupby(keys).sum()
+    sums = sums.reindex(pd.MultiIndex.from_frame(pots[keys])).set_axis(pots.index)
+    filled = pots.assign(measured=sums["measured"].fillna(0), measured_kg_each=sums["kg"] / sums["count"] / 1000)
     for (group, measure), column in GROUP_COLUMNS.items():
-        share = (sums[column] / sums[measure]).where((group != "female") | (sums["sexed"] > 0))
-        filled[column] = share * pots[TOTAL_COLUMN[measure]]
-    return filled if sexed.any() else filled.drop(columns=["female_count", "female_kg"])
+        if TOTAL_COLUMN[measure] in pots:
+            share = (sums[column] / sums[measure]).where((group != "female") | (sums["sexed"] > 0))
+            filled[column] = share * pots[TOTAL_COLUMN[measure]]
+    if "all_females" in pots:
+        # With none of its males measured, a pot shows how many females it held and nothing else.
+        no_males = pots["all_females"] & (sums["female_count"] == sums["count"]) & (sums["count"] < pots["count"])
+        filled.loc[no_males, filled.columns.intersection(list(parts))] = np.nan
+        filled.loc[no_males, "female_count"] = sums["female_count"]
+    return filled if sexed.any() else filled.drop(columns=["female_count", "female_kg"], errors="ignore")
 
 
 def group_catches(pots: pd.DataFrame) -> dict[tuple[str, str], pd.Series]:
     """Each pot's catch by (group, measure), for those that the columns give. Empty where not sampled."""
     catches = {}
-    for measure, total in TOTAL_COLUMN.items():
-        catches["total", measure] = pots[total]
+    for measure in measures(pots):
+        total = catches["total", measure] = pots[TOTAL_COLUMN[measure]]
         for group in ("marketable", "female"):
             if (column := GROUP_COLUMNS[group, measure]) in pots:
                 # An empty pot holds none of any group, whether or not anyone wrote that down.
-                catches[group, measure] = pots[column].where(pots[total] > 0, 0.0).where(pots["sampled"])
+                catches[group, measure] = pots[column].mask(total == 0, 0.0).where(pots["sampled"] & total.notna())
         if ("female", measure) in catches:
-            catches["male", measure] = (pots[total] - catches["female", measure]).clip(lower=0)
+            catches["male", measure] = (total - catches["female", measure]).clip(lower=0)
     return catches

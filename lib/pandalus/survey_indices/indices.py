@@ -7,42 +7,52 @@ import pandas as pd
 from scipy import stats
 
 from pandalus.records import natural_sorted
-from pandalus.survey_indices.design import GROUPS, TOTAL_COLUMN
-from pandalus.survey_indices.groups import group_catches
-from pandalus.survey_indices.site_totals import site_totals
+from pandalus.survey_indices.blanks import totals_by_group
+from pandalus.survey_indices.design import GROUPS, SITE_YEAR, TOTAL_COLUMN, by_string, hauled
+from pandalus.survey_indices.site_totals import variance_at_fixed_effort
 
 _COLUMNS = ["year", "scope", "group", "measure", "pots", "pots_sampled", "estimate", "se"]
 _COLUMNS += ["se_published_method", "lower", "upper"]
 
 
-def catch_per_pot(pots: pd.DataFrame, sites: pd.DataFrame | None = None, *, sampling_unit: str = "pot") -> pd.DataFrame:
+def catch_per_pot(
+    pots: pd.DataFrame,
+    sites: pd.DataFrame | None = None,
+    *,
+    sampling_unit: str = "pot",
+    site_areas: pd.Series | None = None,
+) -> pd.DataFrame:
     """Every index that the columns allow, as in ``indices.csv``.
 
     Parameters
     ----------
     pots
-        One row for each valid pot. Those with ``in_index`` true make the scope ``index``.
+        One row for each valid pot or string. Those with ``in_index`` true make the scope ``index``.
     sites
         If it has ``area``, each area is a scope.
     sampling_unit
         ``"pot"`` takes a site's pots as independent; ``"station"`` allows for pots on one line being alike.
+    site_areas
+        By site. With them a site counts by its area, and not by its pots.
 
     Returns
     -------
     ``se`` is the two-phase estimator's, stratified by site, and ``lower`` and ``upper`` are its 95%
-    limits on Satterthwaite's degrees of freedom. ``se_published_method`` follows eq. 4 and 11-15.
+    limits on Satterthwaite's degrees of freedom. ``se_published_method`` follows eq. 4 and 11-15,
+    which have no answer for strings or areas. ``pots`` are those with data.
     """
     if sampling_unit not in ("pot", "station"):
         raise ValueError('sampling_unit is "pot" or "station".')
+    pots = pots.reset_index(drop=True)
     names = natural_sorted(pots["site"].unique())
     scopes = [(site, "survey") for site in names]
     if sites is not None and "area" in sites:
         for area in natural_sorted(sites["area"]):
             scopes += [(site, f"area:{area}") for site in sites.loc[sites["area"] == area, "site"]]
     scopes += [(site, f"site:{site}") for site in names]
-    parts = _estimates(pots, scopes, sampling_unit)
+    parts = _estimates(pots, scopes, sampling_unit, site_areas)
     if "in_index" in pots and pots["in_index"].any():
-        parts += _estimates(pots[pots["in_index"]], [(site, "index") for site in names], sampling_unit)
+        parts += _estimates(pots[pots["in_index"]], [(site, "index") for site in names], sampling_unit, site_areas)
     orders = {
         "scope": list(dict.fromkeys(["survey", "index", *(scope for _, scope in scopes)])),
         "group": GROUPS,
@@ -55,29 +65,50 @@ def catch_per_pot(pots: pd.DataFrame, sites: pd.DataFrame | None = None, *, samp
     )
 
 
-def _estimates(pots: pd.DataFrame, scopes: list[tuple[str, str]], sampling_unit: str) -> list[pd.DataFrame]:
+def _estimates(
+    pots: pd.DataFrame, scopes: list[tuple[str, str]], sampling_unit: str, site_areas: pd.Series | None
+) -> list[pd.DataFrame]:
     members = pd.DataFrame(scopes, columns=["site", "scope"])
+    fished = pots[SITE_YEAR].drop_duplicates().merge(members, on="site")[["scope", "year"]].drop_duplicates()
+    sampled = (hauled(pots) * pots.get("sampled", False)).groupby([pots[key] for key in SITE_YEAR]).sum()
     parts = []
-    for (group, measure), catch in group_catches(pots).items():
-        by_site = site_totals(pots, pots[TOTAL_COLUMN[measure]], catch, sampling_unit)
+    for (group, measure), by_site in totals_by_group(pots, sampling_unit).items():
         if group == "total":
-            by_site["pots_sampled"] = pots.groupby(["year", "site"])["sampled"].sum()
-        pooled = _pool(by_site.reset_index().merge(members, on="site"), is_total=group == "total")
-        parts.append(pooled.reset_index().assign(group=group, measure=measure))
+            by_site["pots_sampled"] = sampled.reindex(by_site.index).clip(upper=by_site["pots"])
+        rows = by_site.reset_index().merge(members, on="site")
+        pooled = _pool(rows if site_areas is None else _to_areas(rows, site_areas), is_total=group == "total")
+        if by_string(pots) or site_areas is not None:
+            pooled["se_published_method"] = np.nan
+        # A year that was fished and has no data keeps its row.
+        pooled = fished.join(pooled, on=["scope", "year"]).fillna({"pots": 0}).astype({"pots": int})
+        parts.append(pooled.assign(group=group, measure=measure))
     return parts
 
 
+def _to_areas(sites: pd.DataFrame, site_areas: pd.Series) -> pd.DataFrame:
+    """Each site's total as if it had a pot for each unit of its area."""
+    area = sites["site"].map(site_areas)
+    scale = area / sites["pots"]
+    variance = scale**2 * variance_at_fixed_effort(sites)
+    return sites.assign(
+        area=area,
+        total=scale * sites["total"],
+        variance=variance,
+        variance_of_variance=(sites["variance_of_variance"] * (variance / sites["variance"]) ** 2).fillna(0),
+        size_covariance=0.0,
+        size_variance=0.0,
+    )
+
+
 def _pool(sites: pd.DataFrame, *, is_total: bool) -> pd.DataFrame:
-    """Sum over the sites of each scope and divide by its pots (eq. 13-15)."""
+    """Sum over the sites of each scope and divide by its pots (eq. 13-15), or by its area."""
     keys = [sites["scope"], sites["year"]]
     amounts = sites.drop(columns=["scope", "year", "site"]).astype(float)
     sums = amounts.groupby(keys).sum().mask(amounts.isna().groupby(keys).any())
-    n = sums["pots"]
+    n, divisor = sums["pots"], sums.get("area", sums["pots"])
     known = (sums["measured"] > 0) | (sums["catch"] == 0)
-    mean = (sums["total"] / n).where(known)
-    # The number of pots varies among stations too, so their mean is a ratio.
-    variance = sums["variance"] - 2 * mean * sums["size_covariance"] + mean**2 * sums["size_variance"]
-    se = np.sqrt(variance.clip(lower=0)) / n
+    mean = (sums["total"] / divisor).where(known)
+    se = np.sqrt(variance_at_fixed_effort(sums).where(known)) / divisor
     if is_total:  # eq. 4, which takes no account of sites
         site_mean = sites["catch"] / sites["pots"]
         overall = mean.reindex(pd.MultiIndex.from_arrays(keys)).to_numpy()
@@ -103,6 +134,13 @@ def _pool(sites: pd.DataFrame, *, is_total: bool) -> pd.DataFrame:
 def series(indices: pd.DataFrame, scope: str, group: str, measure: str) -> pd.DataFrame:
     """The yearly rows of one index."""
     return indices[(indices["scope"] == scope) & (indices["group"] == group) & (indices["measure"] == measure)]
+
+
+def lead_series(indices: pd.DataFrame) -> tuple[str, str]:
+    """The group and measure that lead the chapter: weight before count, and marketable before total."""
+    rows = indices.dropna(subset="estimate")
+    measure = "kg" if (rows["measure"] == "kg").any() else "count"
+    return "marketable" if len(series(rows, "survey", "marketable", measure)) else "total", measure
 
 
 def period_means(indices: pd.DataFrame, periods: Sequence[Sequence[int]] = ()) -> pd.DataFrame:

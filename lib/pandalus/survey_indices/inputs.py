@@ -5,13 +5,19 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import pandas as pd
-import pandera.pandas as pa
 
-from pandalus.parameters import Keys, Name, Period, Positive, Year
-from pandalus.records import Input, Records, columns, find_label, natural_key, raise_faults, read_table
-from pandalus.survey_indices.design import GROUP_COLUMNS, POT, TOTAL_COLUMN
-
-_ROUNDING = 1e-6
+from pandalus.checks import verdict
+from pandalus.parameters import Keys, Name, Period, Positive, Share, Year
+from pandalus.records import Input, Records, find_label, natural_key, raise_faults, read_table
+from pandalus.survey_indices import rules
+from pandalus.survey_indices.animal_checks import animal_checks
+from pandalus.survey_indices.design import GROUP_COLUMNS, by_string, measures, row_keys
+from pandalus.survey_indices.design_checks import gear_checks, soak_checks
+from pandalus.survey_indices.part_measured import years_with_all_females
+from pandalus.survey_indices.record_checks import value_checks
+from pandalus.survey_indices.schemas import ANIMALS, POTS, SITES
+from pandalus.survey_indices.zero_checks import zero_checks
+from pandalus.survey_indices.zeros import lost_zeros
 
 
 class LengthWeight(Keys):
@@ -19,6 +25,13 @@ class LengthWeight(Keys):
 
     log_a: float
     b: Positive
+
+
+class Soak(Keys):
+    """Catch grows as the soak time to the power ``exponent``."""
+
+    standard_h: Positive
+    exponent: Share
 
 
 class Parameters(Keys):
@@ -33,44 +46,11 @@ class Parameters(Keys):
     index_stations: list[Name] | None
     periods: list[Period]
     length_bin_mm: Positive
-
-
-_PLACE = {"year": columns.year(), "site": columns.label(), "station": columns.label(), "pot": columns.label()}
-
-POTS = pa.DataFrameSchema(
-    {
-        **_PLACE,
-        "count": columns.number(),
-        "weight_kg": columns.number("kg"),
-        "sampled": columns.flag(),
-        "valid": columns.flag(required=False, false_means="marked not valid"),
-        "marketable_count": columns.number(required=False, nullable=True),
-        "marketable_kg": columns.number("kg", required=False, nullable=True),
-        "female_count": columns.number(required=False, nullable=True),
-        "female_kg": columns.number("kg", required=False, nullable=True),
-    },
-    unique=POT,
-)
-SITES = pa.DataFrameSchema(
-    {
-        "site": columns.label(),
-        "name": columns.label(required=False, nullable=True),
-        "area": columns.label(required=False, nullable=True),
-        "index_site": columns.flag(required=False),
-        "include": columns.flag(required=False),
-    },
-    unique=["site"],
-)
-ANIMALS = pa.DataFrameSchema(
-    {
-        **_PLACE,
-        "length_mm": columns.number("mm", above=0, at_most=200, nullable=True),
-        "sex": columns.choice(["male", "transitional", "female", "juvenile", "unknown"], nullable=True),
-        "weight_g": columns.number("g", above=0, required=False, nullable=True),
-        "frequency": columns.number(above=0, required=False),
-        "eggs": columns.flag(required=False, nullable=True),
-    }
-)
+    species: Name | None
+    site_weights: Literal["pots", "area"] | None
+    soak: Soak | None
+    all_females_measured: list[Year] | None
+    true_zeros: list[Year]
 
 
 @dataclass(frozen=True)
@@ -81,6 +61,8 @@ class Survey:
     sites: pd.DataFrame
     animals: pd.DataFrame | None
     inputs: dict[str, Records]
+    site_areas: pd.Series | None = None
+    """In km2 by site, if the sites are to count by their areas."""
 
 
 def read_survey(
@@ -90,8 +72,14 @@ def read_survey(
     *,
     index_stations: Sequence[object] | None = None,
     through: int | None = None,
+    site_weights: str | None = None,
+    soak: object = None,
+    all_females_measured: Sequence[int] | None = None,
+    true_zeros: Sequence[int] = (),
 ) -> Survey:
     """Read the survey's records, each from a path or a mapping.
+
+    The checks on them are kept with ``inputs``, and reach the table of checks from there.
 
     Parameters
     ----------
@@ -100,6 +88,13 @@ def read_survey(
         least three quarters of the years in which their site was.
     through
         The terminal year.
+    site_weights, soak
+        With ``"area"``, every site needs an area. With any ``soak``, the pots need soak times.
+    all_females_measured
+        Years in which every female of a sampled pot was measured, and only some males. By default, those
+        in which the records show it.
+    true_zeros
+        Years whose zeros are known to be true, and not lost records.
     """
     sources = {"pots": (pots, POTS), "sites": (sites, SITES), "animals": (animals, ANIMALS)}
     inputs = {
@@ -107,69 +102,75 @@ def read_survey(
         for key, (source, schema) in sources.items()
         if source is not None
     }
-    if "sites" in inputs:
-        _apply_site_list(inputs)
-    if "animals" in inputs:
-        _match_animals(inputs["animals"], inputs["pots"])
-    elif inputs["pots"].whole:
-        _check_groups(inputs["pots"])
-    if inputs["pots"].frame.empty and not inputs["pots"].faults:
-        inputs["pots"].refuse(f"{inputs['pots'].name}: no pot is at a site that is included.")
+    rules.apply(inputs, by_area=site_weights == "area", by_soak=bool(soak), by_sex=bool(all_females_measured))
     raise_faults(*inputs.values())
 
-    pot_rows = inputs["pots"].table()
+    pot_rows = _pot_rows(inputs, true_zeros, by_soak=bool(soak))
     site_rows = inputs["sites"].table() if "sites" in inputs else pot_rows[["site"]].drop_duplicates()
     site_rows = site_rows[site_rows["site"].isin(pot_rows["site"])]
     site_rows = site_rows.sort_values("site", key=lambda site: site.map(natural_key), ignore_index=True)
     pot_rows["in_index"] = _at_index_stations(pot_rows, site_rows, index_stations)
-    measured = inputs["animals"].table() if "animals" in inputs else None
-    if measured is not None:
-        measured = measured.assign(frequency=measured.get("frequency", 1.0))
-        measured = measured.merge(pot_rows[[*POT, "in_index"]], on=POT)
-    return Survey(pot_rows, site_rows, measured, inputs)
+    measured = _animal_rows(inputs["animals"], pot_rows, all_females_measured) if "animals" in inputs else None
+
+    unused = []
+    if index_stations and not pot_rows["in_index"].any():
+        unused.append('"index_stations" does nothing, since none of them is at a site that is marked as an index site.')
+    if all_females_measured and measured is None:
+        unused.append('"all_females_measured" does nothing without a table of animals.')
+    if site_weights is None and "area_km2" in site_rows:
+        unused.append('Sites count by their pots, though they have areas. Set "site_weights" to area or to pots.')
+    if unused or index_stations:
+        inputs["pots"].warn(
+            verdict("unused_settings", unused, " ".join(unused), "The index stations named are in use.")
+        )
+    areas = site_rows.set_index("site")["area_km2"] if site_weights == "area" else None
+    return Survey(pot_rows, site_rows, measured, inputs, areas)
 
 
 def check(parameters: Parameters, *, complete: bool) -> dict[str, Records]:
     """Validate the inputs that are files. ``complete`` is false if some await another chapter."""
     if not complete:
         return {}
-    sources = parameters.pots, parameters.sites, parameters.animals
-    return read_survey(*sources, index_stations=parameters.index_stations, through=parameters.year).inputs
+    keys = ["index_stations", "site_weights", "soak", "all_females_measured", "true_zeros"]
+    settings = {key: getattr(parameters, key) for key in keys}
+    return read_survey(
+        parameters.pots, parameters.sites, parameters.animals, through=parameters.year, **settings
+    ).inputs
 
 
-def _apply_site_list(inputs: dict[str, Records]) -> None:
-    sites = inputs["sites"]
-    for records in (inputs[key] for key in ("pots", "animals") if key in inputs):
-        records.require_listed(sites, ["site"])
-        if records.whole and sites.whole and "include" in sites.frame:
-            excluded = sites.frame.loc[~sites.frame["include"].fillna(True), "site"]
-            records.leave_out(records.frame["site"].isin(excluded), "at a site that is not included")
+def _pot_rows(inputs: dict[str, Records], true_zeros: Sequence[int], *, by_soak: bool) -> pd.DataFrame:
+    """The pots with their lost zeros made blank, and checked."""
+    records = inputs["pots"]
+    rows = records.table()
+    rows = rows.astype({"pots": int}) if by_string(rows) else rows.drop(columns="pots", errors="ignore")
+    rows["sampled"] = rows.get("sampled", False)
+    if "animals" in inputs:
+        rows = rows.drop(columns=list(GROUP_COLUMNS.values()), errors="ignore")
+    true = rows["year"].isin(true_zeros)
+    lost = {column: zeros & ~true for column, zeros in lost_zeros(rows).items() if (zeros & ~true).any()}
+    rows = rows.assign(**{column: rows[column].mask(zeros) for column, zeros in lost.items()})
+    for one in [
+        *zero_checks(records, rows, lost, true),
+        *value_checks(records, rows),
+        *soak_checks(records, rows, adjusted=by_soak),
+        *gear_checks(records),
+    ]:
+        records.warn(one)
+    return rows
 
 
-def _check_groups(pots: Records) -> None:
-    rows = pots.frame
-    for (_, measure), column in GROUP_COLUMNS.items():
-        if column in rows:
-            total = TOTAL_COLUMN[measure]
-            too_much = rows["sampled"] & (rows[column] > rows[total] * (1 + _ROUNDING) + _ROUNDING)
-            more = "is heavier than" if measure == "kg" else "is more than"
-            pots.reject(too_much, column, f"{{{column}}} {more} the whole pot's {{{total}}}")
-
-
-def _match_animals(animals: Records, pots: Records) -> None:
-    if not (animals.whole and pots.whole):
-        return
-    invalid = pots.dropped.get("marked not valid")
-    if invalid is not None:
-        is_invalid = animals.among(invalid, POT) & ~animals.among(pots.frame, POT)
-        animals.leave_out(is_invalid, "from a pot marked not valid")
-    animals.require_listed(pots, POT)
-    unsampled = pots.frame[~pots.frame["sampled"].fillna(True)]
-    animals.leave_out(animals.among(unsampled, POT), "from a pot not marked as sampled")
-    animals.leave_out(animals.frame["length_mm"].isna(), "with no length")
-    if animals.frame.empty and not animals.faults:
-        animals.refuse(f"{animals.name}: no shrimp has a length and is from a sampled pot.")
-    animals.require_carapace_mm()
+def _animal_rows(records: Records, pots: pd.DataFrame, all_females: Sequence[int] | None) -> pd.DataFrame:
+    """The measured shrimp, checked. Marks the pots in which every female was measured."""
+    rows, keys = records.table(), row_keys(pots)
+    rows = rows.assign(frequency=rows.get("frequency", 1.0))
+    if by_string(pots):
+        rows = rows.drop(columns="pot", errors="ignore")
+    if "count" in measures(pots):
+        years = years_with_all_females(pots, rows) if all_females is None else all_females
+        pots["all_females"] = pots["year"].isin(years)
+    for one in animal_checks(records, rows, pots, all_females):
+        records.warn(one)
+    return rows.merge(pots[[*keys, "in_index"]], on=keys)
 
 
 def _at_index_stations(pots: pd.DataFrame, sites: pd.DataFrame, named: Sequence[object] | None) -> pd.Series:

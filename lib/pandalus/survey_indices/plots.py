@@ -9,24 +9,26 @@ from matplotlib.figure import Figure
 
 from pandalus import plots, prose
 from pandalus.plots import BLUE, GREEN, GREY, INK, ORANGE, RED
-from pandalus.survey_indices.design import GROUPS
+from pandalus.survey_indices.design import GROUPS, MEASURE_WORD
 from pandalus.survey_indices.groups import WeightCurve
 from pandalus.survey_indices.indices import series
 from pandalus.survey_indices.site_adjusted import SiteAdjusted
 from pandalus.survey_indices.text import scope_name
 
 _GROUP_COLOURS = {"total": GREY, "marketable": BLUE, "male": GREEN, "female": RED, "transitional": ORANGE}
-_KG_PER_POT = "Weight per pot (kg)"
+_PER_POT = {"kg": "Weight per pot (kg)", "count": "Count per pot"}
 
 
-def weight_per_pot(indices: pd.DataFrame, scopes: Sequence[str], sites: pd.DataFrame | None = None) -> Figure:
-    """Total and marketable weight per pot, a panel for each scope."""
+def weight_per_pot(
+    indices: pd.DataFrame, scopes: Sequence[str], sites: pd.DataFrame | None = None, measure: str = "kg"
+) -> Figure:
+    """Total and marketable weight per pot, or count, a panel for each scope."""
     columns = 1 if len(scopes) <= 3 else 3
     height_in = 2.6 if len(scopes) == 1 else 1.55 if columns == 1 else 1.1
     figure, axes = plots.panels(len(scopes), columns, height_in, sharex=True, sharey=columns == 1)
     descriptions = []
     for ax, scope in zip(axes, scopes, strict=True):
-        drawn = {group: rows for group in GROUPS[:2] if len(rows := series(indices, scope, group, "kg"))}
+        drawn = {group: rows for group in GROUPS[:2] if len(rows := series(indices, scope, group, measure))}
         for group, rows in drawn.items():
             size = 3.2 if columns == 1 else 2
             plots.year_series(ax, rows, color=_GROUP_COLOURS[group], label=group.capitalize(), markersize=size)
@@ -35,19 +37,19 @@ def weight_per_pot(indices: pd.DataFrame, scopes: Sequence[str], sites: pd.DataF
     for ax in axes:
         ax.set_ylim(bottom=0)
     figure.supxlabel("Year")
-    figure.supylabel(_KG_PER_POT)
+    figure.supylabel(_PER_POT[measure])
     plots.legend(figure)
-    figure.set_label(f"Line chart of kg per pot by year. {' '.join(descriptions[:4])}")
+    figure.set_label(f"Line chart of {MEASURE_WORD[measure]} per pot by year. {' '.join(descriptions[:4])}")
     return figure
 
 
-def count_per_pot(indices: pd.DataFrame, means: pd.DataFrame, scope: str) -> Figure:
+def count_per_pot(indices: pd.DataFrame, means: pd.DataFrame, scope: str, measure: str = "count") -> Figure:
     """A panel for each group, with its period means."""
-    drawn = {group: rows for group in GROUPS if len(rows := series(indices, scope, group, "count"))}
+    drawn = {group: rows for group in GROUPS if len(rows := series(indices, scope, group, measure))}
     figure, axes = plots.panels(len(drawn), 2, 2.0, sharex=True)
     for ax, (group, rows) in zip(axes, drawn.items(), strict=True):
         plots.year_series(ax, rows, color=_GROUP_COLOURS[group])
-        periods = series(means, scope, group, "count")
+        periods = series(means, scope, group, measure)
         periods = periods.iloc[:-1] if len(periods) > 1 else periods  # the last is the mean of all years
         ax.hlines(
             periods["estimate"],
@@ -60,10 +62,10 @@ def count_per_pot(indices: pd.DataFrame, means: pd.DataFrame, scope: str) -> Fig
         )
         ax.set(title=group.capitalize(), ylim=(0, None))
     figure.supxlabel("Year")
-    figure.supylabel("Shrimp per pot")
+    figure.supylabel(_PER_POT[measure])
     plots.legend(figure)
     courses = " ".join(f"{group.capitalize()}: {prose.course(rows)}" for group, rows in drawn.items())
-    figure.set_label(f"Line charts of shrimp per pot by year. {courses}")
+    figure.set_label(f"Line charts of {MEASURE_WORD[measure]} per pot by year. {courses}")
     return figure
 
 
@@ -85,19 +87,19 @@ def _mean_line(ax: Axes, values: pd.Series) -> None:
 
 
 def site_adjusted(adjusted: SiteAdjusted) -> Figure:
-    """The index with and without the site term, and the difference that it makes."""
+    """The site-adjusted index beside the survey's own, and what the sites fished do to the latter."""
     index = adjusted.index
     figure, (top, bottom) = plots.panels(2, height_in=1.9, sharex=True)
     plots.year_series(top, index, band=True, label="Site-adjusted, with 95% interval")
-    plots.year_series(top, index, "unadjusted", limits=None, color=ORANGE, linestyle="", label="Model without sites")
-    top.set(ylabel=_KG_PER_POT, ylim=(0, None))
-    bottom.bar(index["year"], index["site_effect"], color=ORANGE)
+    plots.year_series(top, index, "survey_estimate", limits=None, color=ORANGE, linestyle="", label="Survey index")
+    top.set(ylabel=_PER_POT[adjusted.measure], ylim=(0, None))
+    bottom.bar(index["year"], index["survey_effect"], color=ORANGE)
     bottom.axhline(0, color=GREY, linewidth=0.8)
-    reach = 1.15 * max(0.05, index["site_effect"].abs().max())
+    reach = 1.15 * max(0.05, index["survey_effect"].abs().max())
     bottom.set(xlabel="Year", ylabel="Effect of the sites fished", ylim=(-reach, reach))
     plots.percent_axis(bottom)
     plots.legend(figure)
-    figure.set_label(f"Line chart of the site-adjusted kg per pot, over bars of the adjustment. {prose.course(index)}")
+    figure.set_label(f"Line chart of the site-adjusted index, over bars of the sites' effect. {prose.course(index)}")
     return figure
 
 
@@ -130,7 +132,7 @@ def catch_at_length(table: pd.DataFrame, bin_mm: float, marketable_mm: float) ->
     ax.set(xlabel="Year", ylabel="Carapace length (mm)")
     ax.grid(False)
     plots.year_axis(ax)
-    figure.colorbar(mesh, label=f"{_KG_PER_POT} in each {bin_mm:g} mm", pad=0.02)
+    figure.colorbar(mesh, label=f"{_PER_POT['kg']} in each {bin_mm:g} mm", pad=0.02)
     peak = table.loc[table["kg_per_pot"].idxmax()]
     figure.set_label(
         f"Heat map of weight per pot by year and length, greatest at {peak['length_mm']:g} mm in {peak['year']:.0f}."

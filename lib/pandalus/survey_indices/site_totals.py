@@ -7,11 +7,11 @@ known for sampled pots. The site's share is ``r = sum(y) / sum(x)`` over those, 
 import numpy as np
 import pandas as pd
 
-from pandalus.survey_indices.design import SITE_YEAR
+from pandalus.survey_indices.design import SITE_YEAR, STATION, by_string, hauled
 
 
 def site_totals(pots: pd.DataFrame, x: pd.Series, y: pd.Series, sampling_unit: str) -> pd.DataFrame:
-    """One row for each year and site.
+    """One row for each year and site. Where a row of ``pots`` is a string, the station is the sampling unit.
 
     Returns
     -------
@@ -20,11 +20,12 @@ def site_totals(pots: pd.DataFrame, x: pd.Series, y: pd.Series, sampling_unit: s
     Satterthwaite's degrees of freedom, ``published_variance``, and for stations of unequal size
     ``size_covariance`` and ``size_variance``.
     """
-    rows = pots[[*SITE_YEAR, "station"]].assign(x=x, y=y, x_sampled=x.where(y.notna()))
+    size, strings = hauled(pots), by_string(pots)
+    rows = pots[STATION].assign(x=x, y=y, x_sampled=x.where(y.notna()), size=size, size_sampled=size * y.notna())
     by_site = rows.groupby(SITE_YEAR)
     sites = by_site.agg(
-        pots=("x", "size"),
-        pots_sampled=("y", "count"),
+        pots=("size", "sum"),
+        pots_sampled=("size_sampled", "sum"),
         catch=("x", "sum"),
         catch_sampled=("x_sampled", "sum"),
         y=("y", "sum"),
@@ -37,8 +38,16 @@ def site_totals(pots: pd.DataFrame, x: pd.Series, y: pd.Series, sampling_unit: s
     rows["d"] = rows["y"] - sites["share"].to_numpy()[rows["stratum"]] * rows["x"]
     d_variance = rows.groupby(SITE_YEAR)["d"].var()
     sites["published_variance"] = _published_variance(sites, d_variance)
-    by_unit = _by_pot(rows, sites, d_variance) if sampling_unit == "pot" else _by_station(rows, sites)
-    return _borrow_variances(sites.join(by_unit), rows)
+    is_pot = sampling_unit == "pot" and not strings
+    sites = sites.join(_by_pot(rows, sites, d_variance) if is_pot else _by_station(rows, sites))
+    # Strings differ in length by design, which is no error to pass on to another site.
+    return _borrow_variances(sites, rows, variance_at_fixed_effort(sites) if strings else sites["variance"])
+
+
+def variance_at_fixed_effort(sites: pd.DataFrame) -> pd.Series:
+    """The number of pots varies among stations too, so their mean catch is a ratio."""
+    mean = sites["total"] / sites["pots"]
+    return (sites["variance"] - 2 * mean * sites["size_covariance"] + mean**2 * sites["size_variance"]).clip(lower=0)
 
 
 def _in_year(values: pd.Series, how: str = "sum") -> pd.Series:
@@ -96,11 +105,11 @@ def _unshrunk(rows: pd.DataFrame, sites: pd.DataFrame) -> pd.Series:
 
 def _by_station(rows: pd.DataFrame, sites: pd.DataFrame) -> pd.DataFrame:
     """The variance among stations' linearized totals, which holds the subsampling within them too."""
-    stations = rows.groupby([*SITE_YEAR, "station"]).agg(
+    stations = rows.groupby(STATION).agg(
         x=("x", "sum"),
         x_sampled=("x_sampled", "sum"),
         d=("d", "sum"),
-        size=("x", "size"),
+        size=("size", "sum"),
         stratum=("stratum", "first"),
     )
     site = sites.iloc[stations["stratum"]].set_axis(stations.index)
@@ -122,10 +131,10 @@ def _by_station(rows: pd.DataFrame, sites: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _borrow_variances(sites: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
+def _borrow_variances(sites: pd.DataFrame, rows: pd.DataFrame, to_lend: pd.Series) -> pd.DataFrame:
     """Fill in, from the year's other sites, what a site has too few pots to show."""
     # One pot or station fished: the squared CV per unit of the others.
-    relative = (sites["variance"] * sites["units"] / sites["total"] ** 2).where(sites["total"] > 0)
+    relative = (to_lend * sites["units"] / sites["total"] ** 2).where(sites["total"] > 0)
     alone = sites["units"] == 1
     extra = (sites["total"] ** 2 * _in_year(relative, "mean")).where(alone, 0.0)
 

@@ -16,20 +16,24 @@ EFFORT: dict[str, Column | str] = {
     "stations": "Stations",
     "pots": "Pots fished",
     "pots_sampled": "Pots sampled",
-    "shrimp": Column("Shrimp caught", 0),
-    "shrimp_measured": Column("Shrimp measured", 0),
+    "shrimp": Column("Number caught", 0),
+    "shrimp_measured": Column("Number measured", 0),
     "share_measured": Column("Share measured", percent=True),
 }
 SITE_ADJUSTED: dict[str, Column | str] = {
     "year": "Year",
     "sites": "Sites",
     "survey_estimate": Column("Survey index"),
-    "unadjusted": Column("Model without sites"),
     "estimate": Column("Estimate", group="Site-adjusted index"),
     "lower": Column("Lower 95%", group="Site-adjusted index"),
     "upper": Column("Upper 95%", group="Site-adjusted index"),
-    "site_effect": Column("Effect of the sites fished", percent=True),
+    "survey_effect": Column("Effect of the sites fished", percent=True),
 }
+
+
+def effort(table: pd.DataFrame) -> dict[str, Any]:
+    """Effort by year, without the columns for what was never counted or sampled."""
+    return {"frame": table, "columns": {key: column for key, column in EFFORT.items() if table[key].fillna(0).any()}}
 
 
 def indices(
@@ -53,7 +57,7 @@ def indices(
         heading = group.capitalize()
         columns[f"{group}_estimate"] = Column("Mean", digits, heading)
         columns[f"{group}_se"] = Column("SE", digits + 1, heading)
-        if len(groups) <= 2:
+        if len(groups) <= 2 and rows["se_published_method"].notna().any():
             columns[f"{group}_se_published_method"] = Column("Published SE", digits + 1, heading)
     return {"frame": rows, "shown": shown.reset_index(), "columns": columns}
 
@@ -62,7 +66,8 @@ def site_list(sites: pd.DataFrame, effort: pd.DataFrame) -> dict[str, Any]:
     """Each site, with the years in which it was fished."""
     years = effort.groupby("site")["year"].agg(prose.years)
     frame = sites.drop(columns="include", errors="ignore").assign(years_fished=sites["site"].map(years))
-    return {"frame": frame}
+    headings = {key: prose.capital(key.replace("_", " ")) for key in frame}
+    return {"frame": frame, "columns": headings | ({"area_km2": "Size (km²)"} if "area_km2" in frame else {})}
 
 
 def by_site(effort: pd.DataFrame, value: str) -> dict[str, Any]:
