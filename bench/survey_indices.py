@@ -11,7 +11,7 @@ from nbformat import read
 
 from bench._tools import ROOT, aim, alone, note, run
 from pandalus import survey_indices as survey
-from simulation.pot_survey import repeated_surveys
+from simulation.pot_survey import repeated_surveys, string_surveys
 
 
 def coverage() -> None:
@@ -29,6 +29,28 @@ def coverage() -> None:
                 note(line)
         published = ((rows["estimate"] - truth).abs() <= 1.96 * rows["se_published_method"]).mean()
         note(f"{label}, published formula: {published:.1%}")
+
+
+def other_designs() -> None:
+    """Survey indices: 95% intervals for strings, areas and blank weights, 1,000 simulated surveys"""
+
+    def covered(label: str, indices: pd.DataFrame, measure: str, truth: float | np.ndarray) -> None:
+        rows = survey.series(indices, "survey", "total", measure)
+        share = ((rows["lower"] <= truth) & (truth <= rows["upper"])).mean()
+        aim(f"{label}: {share:.1%} (aim 92-97%)", 0.92 <= share <= 0.97)
+
+    rng = np.random.default_rng(2025)
+    strings, sites = string_surveys(rng, 1000)
+    strings, sites = survey.at_standard_soak(strings, 24, 0.5), sites.set_index("site")
+    expected = strings.assign(count=strings["pots"] * strings["site"].map(sites["truth"])).groupby("year").sum()
+    covered("20 strings", survey.catch_per_pot(strings), "count", (expected["count"] / expected["pots"]).to_numpy())
+    by_area = survey.catch_per_pot(strings, site_areas=sites["area_km2"])
+    covered("20 strings, sites by area", by_area, "count", np.average(sites["truth"], weights=sites["area_km2"]))
+
+    pots = repeated_surveys(rng, 1000, clustered=False)[0].drop(columns="marketable_kg")
+    pots["count"] = (pots["count"] * rng.lognormal(0, 0.3, len(pots))).round()
+    pots["weight_kg"] = pots["weight_kg"].mask(rng.random(len(pots)) < 0.2)
+    covered("a fifth of the weights blank", survey.catch_per_pot(pots), "kg", np.linspace(0.4, 1.8, 9).mean())
 
 
 def _chapter(folder: Path) -> None:
@@ -66,4 +88,4 @@ def scaling() -> None:
 
 
 if __name__ == "__main__":
-    run(coverage, scaling)
+    run(coverage, other_designs, scaling)

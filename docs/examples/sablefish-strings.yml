@@ -1,0 +1,14 @@
+# A sablefish pot survey kept by string, with counts alone, read as the agency exported it.
+# Put this file beside strings.csv, or give its path.
+title: Sablefish pot survey
+
+chapters:
+  survey_indices:
+    species: sablefish
+    pots:
+      file: strings.csv
+      columns:                     # our name: the export's
+        site: G_STAT_AREA
+        station: EFFORT_NO
+        pots: NUMBER_OF_POTS_HAULED
+        count: SABLEFISH
