@@ -35,7 +35,7 @@ def apply(inputs: dict[str, Records], *, by_area: bool, by_soak: bool, by_sex: b
 def _require_columns(pots: Records, *, has_animals: bool, by_soak: bool, by_sex: bool) -> None:
     rows = pots.frame
     groups = [column for column in GROUP_COLUMNS.values() if column in rows and not has_animals]
-    needs = {
+    needs: dict[tuple[str, ...], str] = {
         ("pot", "pots"): 'Give "pot" where a row is a pot, or "pots", the number hauled, where it is a string.',
         ("count", "weight_kg"): "One of them is needed.",
     }
