@@ -8,7 +8,7 @@ from pandas.testing import assert_frame_equal
 from pandalus import transition_to_female as transition
 from pandalus.transition_to_female.surrogates import surrogate_series
 from simulation.transition import unrelated_series
-from support import PUBLISHED, statuses
+from support import PUBLISHED, assert_flags, assert_passes, statuses
 
 COUNTS = {f"{group}_per_pot": group for group in ("marketable", "male", "female", "total")}
 
@@ -64,10 +64,24 @@ def test_table_14(paper):
     assert [round(best[name], 3) for name in ("intercept", "intercept_se", "r2")] == [41.279, 0.248, 0.654]
     assert [round(best[name], 5) for name in ("slope", "se")] == [-0.03279, 0.00477]
     assert (best["aic"], best["p"]) == pytest.approx((65.76671, 3.339093e-07), rel=1e-6)  # R's lm
-    assert lags.common_years == list(range(2003, 2024))
-    assert (lags.table["years_common"] == 21).all()
-    checks = statuses(transition.series_checks(paper[0], transition.Growth(), lags))
-    assert (checks["independent_years"], checks["lag_search"]) == ("warn", "warn")
+    assert lags.common_years == list(range(1998, 2024))
+    assert set(lags.table["years_common"]) == {25, 26}
+    checks = transition.series_checks(paper[0], transition.Growth(), lags)
+    assert_flags(checks, "independent_years", "runs")
+    assert_flags(checks, "lag_search", "Do not forecast")
+    assert_passes(checks, "stray_years")
+
+
+def test_a_missing_survey_costs_each_regression_one_year_and_none_leaves_the_ranking_to_aic():
+    rng = np.random.default_rng(2)
+    measures = pd.DataFrame({"year": range(1990, 2024), "male_per_pot": rng.lognormal(3, 0.5, 34)})
+    yearly = measures[["year"]].assign(estimate=43 - measures["male_per_pot"].shift(2) / 10 + rng.normal(0, 0.3, 34))
+    whole, gapped = (analyse(yearly, rows) for rows in (measures, measures[measures["year"] != 2005]))
+    assert whole.table["aic_common"].is_monotonic_increasing
+    assert (set(whole.table["years_common"]), set(gapped.table["years_common"])) == ({28}, {27})
+    assert whole.best["lag"] == gapped.best["lag"] == 2
+    cl50 = transition.given_cl50(yearly.dropna().rename(columns={"estimate": "cl50_mm"}))
+    assert_passes(transition.series_checks(cl50, transition.Growth(), gapped), "lag_search", "independent_years")
 
 
 def test_years_pair_by_calendar_whatever_is_missing_and_in_any_order_or_unit():
@@ -92,7 +106,7 @@ def test_a_short_measure_goes_unranked_and_a_constant_one_is_not_tried():
     short = lags.table[lags.table["measure"] == "male_length_mm"]
     assert (short["lag"].sort_values().tolist(), short["rank"].count()) == ([0, 1, 2], 0)
     assert "female_share" not in set(lags.table["measure"])
-    assert len(lags.common_years) == 21
+    assert len(lags.common_years) == 26
 
 
 def test_too_little_to_regress_is_said_and_not_raised():

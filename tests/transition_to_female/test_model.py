@@ -11,7 +11,7 @@ from pandalus.transition_to_female.design import nest
 from pandalus.transition_to_female.laplace import Likelihood
 from pandalus.transition_to_female.search import maximize
 from simulation.transition import sexed_shrimp
-from support import statuses, worked_example
+from support import assert_flags, assert_passes, statuses, worked_example
 
 PARAMETERS = np.array([-4.0, 9.0, 1.0, 0.3, 0.5, 0.4, -0.4, 0.4, 0.2, 0.0, 0.3])  # the site level is on the boundary
 
@@ -28,7 +28,7 @@ def fit_of(animals, **options):
 def results(animals, replicates=20):
     fit = fit_of(animals)
     refits = transition.bootstrap_limits(fit, replicates, np.random.default_rng(1))
-    return transition.cl50_table(fit, refits).set_index("year"), statuses(transition.model_checks(fit, refits))
+    return transition.cl50_table(fit, refits).set_index("year"), transition.model_checks(fit, refits)
 
 
 def at(design, parameters):
@@ -172,7 +172,7 @@ def test_a_level_with_too_few_groups_is_dropped(animals, change, levels, rows):
     table, checks = results(change(animals))
     assert len(table) == rows
     assert table["estimate"].between(table["lower"], table["upper"]).all()
-    assert checks["levels"] == "warn"
+    assert_flags(checks, "levels", "no level for")
 
 
 def swapped(rows):
@@ -206,8 +206,8 @@ def short(rows):
 def test_a_bad_year_is_flagged_and_the_rest_stand(animals, spoil, check, has_estimate):
     bad = animals["year"] == 2020
     table, checks = results(pd.concat([animals[~bad], spoil(animals[bad])]))
-    assert checks[check] == "warn"
-    assert "fail" not in checks.values()
+    assert statuses(checks)[check] == "warn"
+    assert "fail" not in statuses(checks).values()
     assert table.index[table["flag"] != ""].tolist() == [2020]
     assert table.loc[2020, ["estimate", "lower", "width"]].notna().tolist() == [has_estimate] * 3
     others = fit_of(animals[~bad]).curves["cl50"].drop("all")
@@ -221,14 +221,14 @@ def test_a_bad_year_is_flagged_and_the_rest_stand(animals, spoil, check, has_est
 )
 def test_records_that_support_no_curve_fail_and_give_no_estimate(animals, spoil, check, columns):
     table, checks = results(spoil(animals[animals["year"] == 2020])[columns])
-    assert checks[check] == "fail"
+    assert statuses(checks)[check] == "fail"
     assert table[["estimate", "lower", "upper", "width"]].isna().all(axis=None)
 
 
 def test_a_search_that_does_not_converge_gives_no_estimate(animals, monkeypatch):
     monkeypatch.setattr("pandalus.transition_to_female.search._STEPS", 2)
     table, checks = results(animals)
-    assert checks["convergence"] == "fail"
+    assert_flags(checks, "convergence", status="fail")
     assert table["estimate"].isna().all()
 
 
@@ -237,11 +237,29 @@ def test_too_few_shrimp_to_refit_give_no_interval():
         {"length_mm": [30, 34, 38, 39, 42, 46], "sex": ["male", "male", "female", "male", "female", "female"]}
     )
     table, checks = results(shrimp)
-    assert checks["bootstrap"] == "fail"
+    assert_flags(checks, "bootstrap", status="fail")
     assert table[["lower", "upper"]].isna().all(axis=None)
 
 
+def test_each_kind_of_bad_year_is_named(animals):
+    spoils = {2018: all_male, 2019: swapped, 2020: separated, 2021: short}
+    _, checks = results(pd.concat(spoils.get(year, pd.DataFrame)(rows) for year, rows in animals.groupby("year")))
+    assert_flags(checks, "one_sex", "2018")
+    assert_flags(checks, "falling_curve", "2019")
+    assert_flags(checks, "separation", "2020")
+    assert_flags(checks, "within_lengths", "2021")
+
+
+def test_a_variance_on_the_boundary_is_named(animals):
+    one = animals.loc[animals["year"] == 2020, ["length_mm", "sex"]]
+    assert_flags(results(pd.concat(one.assign(site=site) for site in range(3)))[1], "boundary_fit", "sites")
+    many = sexed_shrimp(np.random.default_rng(2), 60_000, 30, 1, 1)[0]
+    assert_passes(results(many)[1], "boundary_fit")
+
+
 def test_thin_or_raised_samples_draw_warnings(animals):
-    assert {results(animals, 20)[1][name] for name in ("few_groups", "sparse_samples", "whole_frequencies")} == {"pass"}
-    thin = animals[animals["year"] > 2020].assign(station=lambda rows: rows.index % 60, frequency=1.1)
-    assert {results(thin, 20)[1][name] for name in ("few_groups", "sparse_samples", "whole_frequencies")} == {"warn"}
+    assert_passes(results(animals)[1], "few_groups", "sparse_samples", "whole_frequencies", "bootstrap")
+    _, checks = results(animals[animals["year"] > 2020].assign(station=lambda rows: rows.index % 60, frequency=1.1))
+    assert_flags(checks, "few_groups", "3 years")
+    assert_flags(checks, "sparse_samples", "station")
+    assert_flags(checks, "whole_frequencies", "fractional")

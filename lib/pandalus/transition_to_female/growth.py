@@ -25,6 +25,10 @@ class Growth:
         return self.t0 - np.log1p(-np.where((share >= 0) & (share < 1), share, np.nan)) / self.k
 
 
+MARKETABLE_MM = 32
+"""The default marketable length, which is that of the same stock."""
+
+
 def with_ages(cl50: pd.DataFrame, growth: Growth) -> pd.DataFrame:
     """The table of CL50 with the age at each estimate, and at its limits."""
     ages = {"age": "estimate", "age_lower": "lower", "age_upper": "upper"}

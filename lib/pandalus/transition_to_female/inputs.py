@@ -11,6 +11,13 @@ from pandalus.errors import InputError
 from pandalus.parameters import Keys, Positive, Replicates, Seed, Year
 from pandalus.records import Input, Records, columns, raise_faults, read_table
 from pandalus.transition_to_female.lags import MEASURES
+from pandalus.transition_to_female.record_checks import (
+    UNMEASURED,
+    UNSEXED,
+    check_animals,
+    check_measures,
+    refuse_other_units,
+)
 
 _ONE_OR_THE_OTHER = 'give either "animals" (sexed shrimp) or "cl50" (a table of yearly CL50)'
 
@@ -127,12 +134,16 @@ def _read(animals: Any, cl50: Any, measures: Any, transitional: str, through: in
     if "measures" in whole:
         _check_measures(whole["measures"])
     raise_faults(*inputs.values())
+    if "animals" in inputs:
+        check_animals(inputs["animals"])
+    if "measures" in inputs:
+        check_measures(inputs["measures"])
     return inputs
 
 
 def _keep_sexed(animals: Records, transitional: str) -> None:
-    animals.leave_out(animals.frame["sex"].isna() | (animals.frame["sex"] == "unknown"), "of unknown sex")
-    animals.leave_out(animals.frame["length_mm"].isna(), "with no length")
+    animals.leave_out(animals.frame["sex"].isna() | (animals.frame["sex"] == "unknown"), UNSEXED)
+    animals.leave_out(animals.frame["length_mm"].isna(), UNMEASURED)
     if transitional == "omit":
         animals.leave_out(animals.frame["sex"] == "transitional", "transitional")
     if "frequency" in animals.frame:
@@ -165,4 +176,6 @@ def _check_measures(measures: Records) -> None:
 def _require_lengths(records: Records, column: str, if_none: str) -> None:
     if records.frame.empty and not records.faults:
         records.refuse(f"{records.name}: {if_none}.")
-    records.require_carapace_mm(column)
+    refuse_other_units(records, column)
+    if records.whole:
+        records.require_carapace_mm(column)

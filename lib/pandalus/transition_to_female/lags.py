@@ -27,6 +27,7 @@ _COLUMNS = [
     *(f"{name}_common" for name in _COMMON),
     "rank",
     "p_adjusted",
+    "aic_gain",
 ]
 
 
@@ -40,7 +41,7 @@ class Lags:
 
     @property
     def best(self) -> pd.Series:
-        """The regression with the lowest AIC on the common years."""
+        """The regression that lowers the AIC most, within the common years."""
         return self.table.iloc[0]
 
     @property
@@ -65,9 +66,10 @@ def lag_analysis(
 ) -> Lags:
     """Regress the ``estimate`` of each ``year`` on each measure at each lag.
 
-    Each regression is fitted to all the years that it has, and again to the years common to all, which
-    is the only ground on which AIC can rank them. ``p_adjusted`` is how often the best of the same search
-    does as well on a surrogate for CL50.
+    Each regression is fitted to all the years that it has, and again within the common years: the span that
+    all of them reach. A gap in a measure costs each regression only its own pair, so they are ranked by
+    ``aic_gain``, the fall in AIC from a constant CL50 on the same years. ``p_adjusted`` is how often the best of
+    the same search does as well on a surrogate for CL50.
     """
     yearly = yearly.dropna(subset="estimate").sort_values("year")
     years, cl50 = yearly["year"].to_numpy(int), yearly["estimate"].to_numpy(float)
@@ -87,24 +89,25 @@ def lag_analysis(
     has = {key: ~np.isnan(values) for key, values in lagged.items()}
     has = {key: at for key, at in has.items() if at.sum() >= FEWEST_YEARS and _varies(lagged[key][at], cl50[at])}
     ranked, common = _common_ground(has)
-    ranked = [key for key in ranked if _varies(lagged[key][common], cl50[common])]
-    if not ranked:
+    used = {key: has[key] & common for key in ranked}
+    used = {key: at for key, at in used.items() if _varies(lagged[key][at], cl50[at])}
+    if not used:
         return _without(f"no measure that varies shares {FEWEST_YEARS} years with CL50")
 
-    unrelated = surrogate_series(years, cl50, surrogates, rng)[:, common]
-    candidates = np.array([lagged[key][common] for key in ranked])
-    best_by_chance = ((_unit(unrelated) @ _unit(candidates).T) ** 2).max(axis=1)
+    unrelated = surrogate_series(years, cl50, surrogates, rng)
+    best_by_chance = np.max([_gain(lagged[key][at], unrelated[:, at]) for key, at in used.items()], axis=0)
     rows = []
     for key, at in has.items():
         row = {"measure": key[0], "lag": key[1], **_regress(lagged[key][at], cl50[at])}
-        if key in ranked:
-            fit = _regress(lagged[key][common], cl50[common])
+        if key in used:
+            x, y = lagged[key][used[key]], cl50[used[key]]
+            fit, gain = _regress(x, y), float(_gain(x, y))
             row |= {f"{name}_common": fit[name] for name in _COMMON}
-            row["p_adjusted"] = (1 + (best_by_chance >= fit["r2"]).sum()) / (1 + surrogates)
+            row |= {"aic_gain": gain, "p_adjusted": (1 + (best_by_chance >= gain).sum()) / (1 + surrogates)}
         rows.append(row)
     table = pd.DataFrame(rows)
-    for rank, aic in {"rank": "aic_common", "rank_published_method": "aic"}.items():
-        table[rank] = table[aic].round(8).rank(method="first").astype("Int64")
+    for rank, aic in {"rank": -table["aic_gain"], "rank_published_method": table["aic"]}.items():
+        table[rank] = aic.round(8).rank(method="first").astype("Int64")
     table = table.sort_values(["rank", "rank_published_method"], ignore_index=True)
     return Lags(table[_COLUMNS], years[common].tolist())
 
@@ -118,20 +121,29 @@ def _varies(*series: np.ndarray) -> bool:
 
 
 def _common_ground(has: dict[tuple[str, int], np.ndarray]) -> tuple[list[tuple[str, int]], np.ndarray]:
-    """The regressions to rank, and their common years. The shortest go unranked until half the years are common."""
+    """The regressions to rank, and the span of years that they all reach.
+
+    The shortest go unranked until each has, within that span, half the years of the longest.
+    """
     ranked = sorted(has, key=lambda key: (-has[key].sum(), key[1]))
+    spans = {key: np.logical_or.accumulate(at) & np.logical_or.accumulate(at[::-1])[::-1] for key, at in has.items()}
     while ranked:
-        common = np.logical_and.reduce([has[key] for key in ranked])
-        if common.sum() >= max(FEWEST_YEARS, has[ranked[0]].sum() / 2):
+        common = np.logical_and.reduce([spans[key] for key in ranked])
+        if min((has[key] & common).sum() for key in ranked) >= max(FEWEST_YEARS, has[ranked[0]].sum() / 2):
             return ranked, common
         shortest = has[ranked[-1]]
         ranked = [key for key in ranked if (has[key] != shortest).any()]
     return [], np.array([], dtype=bool)
 
 
+def _gain(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """How far a slope on ``x`` lowers the AIC of ``y``, or of each of its rows."""
+    return -len(x) * np.log(np.maximum(1 - (_unit(y) @ _unit(x)) ** 2, 1e-24)) - 2
+
+
 def _unit(rows: np.ndarray) -> np.ndarray:
-    centred = rows - rows.mean(axis=1, keepdims=True)
-    return centred / np.linalg.norm(centred, axis=1, keepdims=True)
+    centred = rows - rows.mean(axis=-1, keepdims=True)
+    return centred / np.linalg.norm(centred, axis=-1, keepdims=True)
 
 
 def _regress(x: np.ndarray, y: np.ndarray) -> dict[str, float]:

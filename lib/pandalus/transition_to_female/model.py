@@ -12,8 +12,9 @@ if TYPE_CHECKING:
     from pandalus.transition_to_female.laplace import Point
 
 ONE_SEX, FALLING, SEPARATED, OUTSIDE = "one sex", "falling curve", "no overlap", "outside the lengths"
-NOT_CONVERGED = "not converged"
+NOT_CONVERGED, DOME = "not converged", "rises and falls"
 _TOLERANCE = 1e-8
+_CLEAR_DEVIATIONS = 3.5
 _START_VARIANCES = (0.3, 0.01, 3.0)
 
 
@@ -22,7 +23,7 @@ class Fit:
     """A fitted model. If it has a ``problem``, it has no ``point`` and gives no estimates.
 
     ``samples`` has a row for each year and one for ``all``: the shrimp, the range of their lengths,
-    any ``flag``, and the ``node`` that holds the row's curve (-1 for a year that was left out).
+    any ``flag``, the ``turn_mm`` of a dome, and the ``node`` that holds its curve (-1 for a year that was left out).
     """
 
     samples: pd.DataFrame
@@ -49,8 +50,8 @@ class Fit:
 def fit_transition(counts: pd.DataFrame, *, published_method: bool = False) -> Fit:
     """Fit the model to ``count_by_length``'s table by Laplace maximum likelihood.
 
-    A year with one sex, or whose females are no longer than its males, is left out: it would pass for
-    a huge difference between years, and spoil the others' estimates.
+    A year with one sex, whose females are no longer than its males, or whose longest shrimp are mostly male
+    again, is left out: it would pass for a huge difference between years, and spoil the others' estimates.
 
     Parameters
     ----------
@@ -58,14 +59,14 @@ def fit_transition(counts: pd.DataFrame, *, published_method: bool = False) -> F
         Hold each level's intercept, at zero length, independent of its slope (the paper's eq. 21).
     """
     years = {year: _sample(rows) for year, rows in counts.groupby("year")} if "year" in counts else {}
-    usable = [year for year, sample in years.items() if sample["flag"] not in (ONE_SEX, FALLING)]
+    usable = [year for year, sample in years.items() if sample["flag"] not in (ONE_SEX, FALLING, DOME)]
     if usable:
         counts = counts[counts["year"].isin(usable)]
     samples = pd.DataFrame.from_dict({**years, "all": _sample(counts)}, orient="index").rename_axis("year")
     samples["node"] = -1
     flags = {sample["flag"] for sample in years.values()} or {samples.loc["all", "flag"]}
     if "" not in flags:
-        return _failed(samples, None, next(flag for flag in (SEPARATED, FALLING, ONE_SEX) if flag in flags))
+        return _failed(samples, None, next(flag for flag in (SEPARATED, DOME, FALLING, ONE_SEX) if flag in flags))
 
     design = nest(counts)
     point = _best_of_starts(design, independent=published_method)
@@ -102,14 +103,29 @@ def _failed(samples: pd.DataFrame, design: Design | None, problem: str) -> Fit:
 
 def _sample(counts: pd.DataFrame) -> dict[str, float | str]:
     length, males, females = (counts[name].to_numpy() for name in ("length_mm", "males", "females"))
+    turn_mm = np.nan
     if not (males.any() and females.any()):
         flag = ONE_SEX
     elif np.average(length, weights=females) <= np.average(length, weights=males) * (1 + 1e-12):
         flag = FALLING  # exactly when a logistic regression's slope is not positive
+    elif (turn_mm := _turn_mm(length, males, females)) > 0:
+        flag = DOME
     else:
         flag = SEPARATED if length[males > 0].max() <= length[females > 0].min() else ""
     sizes = {"males": males.sum(), "females": females.sum(), "shortest_mm": length.min(), "longest_mm": length.max()}
-    return {**sizes, "flag": flag}
+    return {**sizes, "turn_mm": turn_mm, "flag": flag}
+
+
+def _turn_mm(length: np.ndarray, males: np.ndarray, females: np.ndarray) -> float:
+    """The length from which most shrimp are clearly male, though most of some shorter ones are clearly female."""
+    lengths, place = np.unique(length, return_inverse=True)
+    lead, shrimp = (np.r_[0, np.bincount(place, values).cumsum()] for values in (females - males, females + males))
+    start = np.maximum.accumulate(np.where(lead == np.minimum.accumulate(lead), np.arange(len(lead)), 0))
+    rise = (lead - lead[start]) / np.sqrt(np.maximum(shrimp - shrimp[start], 1))
+    fall = (lead - lead[-1]) / np.sqrt(np.maximum(shrimp[-1] - shrimp, 1))
+    # Three lengths at least, so that one mistyped row with a large frequency makes no dome.
+    clear = np.flatnonzero((np.minimum(rise, fall) > _CLEAR_DEVIATIONS)[:-3])
+    return lengths[clear[fall[clear].argmax()]] if len(clear) else np.nan
 
 
 def _plain_logistic(design: Design) -> "Point | None":

@@ -95,7 +95,7 @@ def lag_grid(lags: Lags) -> Figure:
     ax.tick_params(length=0)
     ax.spines[:].set_visible(False)
     figure.set_label(
-        f"Grid of the correlations of CL50 with each measure at each lag. The strongest, "
+        f"Grid of the correlations of CL50 with each measure at each lag. The first in rank, "
         f"{prose.number(rows['r'].iloc[0], 2)}, is with {regression(lags.best)}."
     )
     return figure

@@ -73,7 +73,7 @@ def lags(analysis: Lags) -> dict[str, Any]:
         "measure": "Measure",
         "lag": "Lag",
         "rank": Column("Rank", 0, common),
-        "aic_common": Column("AIC", 1, common),
+        "aic_gain": Column("Gain in AIC", 1, common),
         "r2_common": Column("R²", 2, common),
         "p_common": Column("p", group=common),
         "p_adjusted": Column("Adjusted p", group=common),

@@ -7,17 +7,19 @@ from pandalus.chapter import KeyFigure
 from pandalus.records import Records
 from pandalus.transition_to_female.design import LEVELS
 from pandalus.transition_to_female.estimates import each_year
-from pandalus.transition_to_female.growth import Growth
+from pandalus.transition_to_female.growth import MARKETABLE_MM, Growth
 from pandalus.transition_to_female.lags import MEASURES, Lags
-from pandalus.transition_to_female.model import FALLING, NOT_CONVERGED, ONE_SEX, OUTSIDE, SEPARATED, Fit
+from pandalus.transition_to_female.model import DOME, FALLING, NOT_CONVERGED, ONE_SEX, OUTSIDE, SEPARATED, Fit
 
 _PROBLEMS = {
-    ONE_SEX: "no sample has both males and females",
+    ONE_SEX: "no year's sample has both males and females",
     SEPARATED: "males and females do not overlap in length, so the curve has no finite slope",
     FALLING: "the share of females does not rise with length; check the codes for sex",
+    DOME: "the share of females rises with length and then falls again, which the model's curve cannot fit",
     OUTSIDE: "the curve reaches one half outside the lengths measured",
     NOT_CONVERGED: "the model did not converge; larger samples, or fewer levels, may help",
 }
+_DEFAULT_STOCK = "Prince William Sound spot shrimp"
 SMALLEST_SPREAD_MM = 0.05
 LANDMARKS = {"mean_male": "the mean male", "marketable": "marketable size", "cl50": "CL50"}
 
@@ -92,13 +94,30 @@ def width(cl50: pd.DataFrame) -> str:
     return f"In a typical sample, the share of females rises from 25% to 75% over {span}, from {quartiles} mm."
 
 
-def ages(table: pd.DataFrame) -> str:
-    """The ages of the landmarks that have one."""
+def ages(table: pd.DataFrame, growth: Growth | None = None) -> str:
+    """The ages of the landmarks that have one, and whose curve gives them."""
+    aged = table.dropna()
+    if aged.empty:
+        return ""
+    if growth is None and (Growth().age(aged["length_mm"]) == aged["age"]).all():
+        growth = Growth()
     parts = [
         f"{prose.number(row.age, 1)} years for {LANDMARKS[row.landmark]} ({prose.number(row.length_mm, 1)} mm)"
-        for row in table.dropna().iloc[::-1].itertuples()
+        for row in aged.iloc[::-1].itertuples()
     ]
-    return f"The growth curve gives an age of about {prose.listing(parts)}." if parts else ""
+    usual_size = ((aged["landmark"] == "marketable") & (aged["length_mm"] == MARKETABLE_MM)).any()
+    source = borrowed(growth, "the marketable size" if usual_size else "")
+    return f"The growth curve gives an age of about {prose.listing(parts)}. {source}".strip()
+
+
+def borrowed(growth: Growth | None, other: str = "") -> str:
+    """What the growth curve takes from the default stock, with any ``other`` thing that does."""
+    usual = Growth()
+    same = {"limit": growth.l_infinity_mm == usual.l_infinity_mm, "rate": growth.k == usual.k} if growth else {}
+    parts = [f"the growth curve's {part}" for part in same if same[part]]
+    taken = list(filter(None, [*(["the growth curve"] if len(parts) == 2 else parts), other]))
+    verb = "are those" if len(taken) > 1 else "is that"
+    return f"{prose.capital(prose.listing(taken))} {verb} of {_DEFAULT_STOCK}, the default." if taken else ""
 
 
 def growth_curve(growth: Growth) -> str:
@@ -107,7 +126,7 @@ def growth_curve(growth: Growth) -> str:
         f"a limit of {growth.l_infinity_mm:g} mm, a rate K of {growth.k:g} a year and a starting age of {growth.t0:g}"
     )
     if growth != Growth():
-        return f"Here the curve has {values}."
+        return f"Here the curve has {values}. {borrowed(growth)}".strip()
     return (
         f"Here the curve has {values}. It is that of spot shrimp tagged in Prince William Sound. Rhea-Fournier et al. "
         "(2025) print K as 0.26, but their ages follow from 0.29."
@@ -182,21 +201,23 @@ def best_lag(lags: Lags) -> str:
     return (
         f"{'CL50 is related to a survey measure' if holds else 'No survey measure is shown to predict CL50'}. "
         f"The best of {tried} was on {regression(best)}: the higher that was, the {direction} was CL50. "
-        f"It accounts for {prose.percent(best['r2_common'])} of the variation over {len(lags.common_years)} years, "
+        f"It accounts for {prose.percent(best['r2_common'])} of the variation over {best['years_common']:.0f} years, "
         f"which chance {'would seldom' if holds else 'could'} give in such a search "
-        f"(adjusted {p_value(best['p_adjusted'])}).{on_all if best['years'] > len(lags.common_years) else ''}"
+        f"(adjusted {p_value(best['p_adjusted'])}).{on_all if best['years'] > best['years_common'] else ''}"
     )
 
 
 def rankings(lags: Lags) -> str:
     """The years on which the regressions are ranked, and whether the published ranking agrees."""
     best, published, unranked = lags.best, lags.best_published, lags.table["rank"].isna().sum()
-    close = (lags.table["aic_common"] < best["aic_common"] + 2).sum() - 1
+    close = (lags.table["aic_gain"] > best["aic_gain"] - 2).sum() - 1
     same = published.name == best.name
+    lacking = len(lags.common_years) - lags.table["years_common"].min()
     sentences = [
-        f"The common years are {prose.years(lags.common_years)}.",
+        f"The common years, which every lag can reach, are {prose.years(lags.common_years)}.",
+        f"Gaps in the measures take at most {prose.count(lacking, 'year')} from any regression." if lacking else "",
         f"To keep that many, {prose.count(unranked, 'regression')} with fewer years went unranked." if unranked else "",
-        f"Within 2 units of the best AIC, and so hard to tell from it, there {'is' if close == 1 else 'are'} "
+        f"Within 2 units of the best gain in AIC, and so hard to tell from it, there {'is' if close == 1 else 'are'} "
         f"{prose.count(close, 'other regression')}."
         if close
         else "",
