@@ -76,6 +76,28 @@ def shifting_survey(
     return tows, pd.DataFrame({"year": tows["year"].unique(), **truth})
 
 
+def survey_by_depth(
+    rng: np.random.Generator, years: int = 10, tows_a_year: int = 150
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Tows of a species that is commonest at 120 m, by a survey that moves deeper; and the true ``index`` by year.
+
+    The truth is the catch per hour at the tows' mean depth.
+    """
+    year = np.repeat(np.arange(years), tows_a_year)
+    depth = 40 + 260 * rng.beta(2 + 1.5 * year / (years - 1), 3.5)
+    strength, effort = rng.normal(0, 0.4, years), rng.uniform(0.3, 0.7, len(year))
+
+    def logit_and_log(strength: np.ndarray, depth: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        suits = -(np.log(depth / 120) ** 2) / 0.3
+        return 1.5 + 0.8 * strength + suits, 4 + strength + suits
+
+    logit, log = logit_and_log(strength[year], depth)
+    catch = (rng.random(len(year)) < expit(logit)) * rng.lognormal(log, 0.8) * effort
+    logit, log = logit_and_log(strength, depth.mean())
+    tows = pd.DataFrame({"year": YEARS[-1] + 1 - years + year, "depth": depth, "effort": effort, "catch": catch})
+    return tows, pd.DataFrame({"year": tows["year"].unique(), "index": expit(logit) * np.exp(log + 0.8**2 / 2)})
+
+
 def _two_seasons(rng: np.random.Generator, strength: dict[str, np.ndarray]) -> tuple[pd.DataFrame, pd.DataFrame]:
     seasons, truth, n = [], [], 120
     starts = {"summer": {"brown": (1.2, 3.8), "white": (-0.4, 2.2)}, "fall": {"brown": (1.5, 3.3), "white": (0.4, 2.7)}}
@@ -92,10 +114,15 @@ def _two_seasons(rng: np.random.Generator, strength: dict[str, np.ndarray]) -> t
     return pd.concat(seasons).sort_values("year", kind="stable"), pd.concat(truth)
 
 
-def _monthly(rng: np.random.Generator, strength: np.ndarray) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Six fixed stations, and four more from 2012. At most 50 shrimp a tow are measured, in 5 mm bins."""
+def monthly_survey(rng: np.random.Generator, strength: np.ndarray) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Six fixed stations, and four more from 2012. At most 50 shrimp a tow are measured, in 5 mm bins.
+
+    ``strength`` has a value for each of the last years.
+    """
     tows, lengths = [], []
-    for (year, level), month, station in product(zip(YEARS, strength, strict=True), range(1, 13), range(1, 11)):
+    for (year, level), month, station in product(
+        zip(YEARS[-len(strength) :], strength, strict=True), range(1, 13), range(1, 11)
+    ):
         if station <= 6 or year >= 2012:
             season = np.exp(-(((month - 5.6) / 1.5) ** 2) / 2)
             present = rng.random() < expit(-0.2 + 3.2 * season + level)
@@ -130,6 +157,6 @@ def example() -> dict[str, pd.DataFrame]:
     rng = np.random.default_rng(SEED)
     strength = {species: np.cumsum(rng.normal(0, 0.22, len(YEARS))) for species in ("brown", "white")}
     tows, truth = _two_seasons(rng, strength)
-    monthly, lengths = _monthly(rng, strength["brown"])
+    monthly, lengths = monthly_survey(rng, strength["brown"])
     tables = {"tows": tows, "truth": truth, "monthly": monthly, "lengths": lengths, "logbooks": logbooks(rng)}
     return {f"groundfish_{name}.csv": table for name, table in tables.items()}

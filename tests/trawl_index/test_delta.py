@@ -7,7 +7,7 @@ import pytest
 from pandalus import trawl_index as trawl
 from pandalus.trawl_index import bootstrap
 from simulation.trawl_survey import shifting_survey
-from support import SIMULATED, statuses
+from support import SIMULATED, assert_flags, assert_passes, statuses
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 FACTORS = ["zone", "depth_zone", "time_of_day"]
@@ -24,11 +24,7 @@ def analyse(tows, factors=FACTORS, replicates=40):
     fit = trawl.delta_lognormal(tows, factors)
     limits = trawl.bootstrap_limits(fit, replicates, np.random.default_rng(1))
     index = trawl.tables.stack({"tows": fit.index.merge(limits).merge(trawl.delta_gamma(fit))})
-    return fit, index.set_index("year"), {check.name: check for check in trawl.model_checks({"tows": fit}, index)}
-
-
-def warns(check, *words):
-    return check.status == "warn" and all(word in check.detail for word in words)
+    return fit, index.set_index("year"), trawl.model_checks({"tows": fit}, index)
 
 
 def test_the_index_is_unbiased_and_covers_where_the_nominal_mean_drifts():
@@ -47,7 +43,9 @@ def test_the_index_is_unbiased_and_covers_where_the_nominal_mean_drifts():
 
 def test_an_ordinary_survey_passes_every_check_and_its_intervals_agree(tows):
     _, index, checks = analyse(tows, replicates=1000)
-    assert set(statuses(checks.values()).values()) == {"pass"}
+    assert_passes(checks, "models_fitted", "missing_years", "years_without_catch", "years_all_positive")
+    assert_passes(checks, "few_positive_tows", "rare_levels", "levels_without_catch", "levels_all_positive")
+    assert_passes(checks, "factors_separable", "lognormal_residuals", "gamma_agrees", "bootstrap_converged")
     np.testing.assert_allclose(index[["bootstrap_lower", "bootstrap_upper"]], index[["lower", "upper"]], rtol=0.08)
 
 
@@ -76,7 +74,23 @@ def test_a_year_with_no_catch_is_small_finite_and_named(tows):
     assert np.isfinite(index[ESTIMATES]).all(axis=None)
     assert index.loc[2020, "lower"] == 0 < index.loc[2020, "scaled"] < 0.01 < index.loc[2020, "upper"] < 0.1
     np.testing.assert_allclose(index["index"].drop(2020), before.drop(2020), rtol=0.06)
-    assert warns(checks["years_without_catch"], "2020")
+    assert_flags(checks, "years_without_catch", "2020")
+
+
+def test_a_year_with_few_catches_is_named(tows):
+    tows.loc[tows.index[tows["year"] == 2020][4:], "catch"] = 0
+    assert_flags(analyse(tows)[2], "few_positive_tows", "2020")
+
+
+def test_a_check_with_nothing_to_test_is_not_listed(tows):
+    listed = statuses(analyse(tows[tows["catch"] > 0], [])[2])
+    assert not [name for name in listed if "levels" in name or name in ("factors_separable", "bootstrap_converged")]
+
+
+def test_the_only_other_level_still_counts_as_empty_where_its_tows_are_many(tows):
+    at_night = tows.assign(catch=tows["catch"] * (tows["time_of_day"] == "night"))
+    rest = trawl.delta_lognormal(tows[tows["time_of_day"] == "night"], FACTORS).index
+    np.testing.assert_allclose(trawl.delta_lognormal(at_night, FACTORS).index["index"], rest["index"] / 2)
 
 
 def test_a_year_or_level_with_only_catches_is_finite_and_named(tows):
@@ -85,8 +99,8 @@ def test_a_year_or_level_with_only_catches_is_finite_and_named(tows):
     assert np.isfinite(index[[*ESTIMATES, "bootstrap_lower"]]).all(axis=None)
     assert 0.99 < index.loc[2019, "presence"] < 1
     assert index["cv"].max() < 0.2
-    assert warns(checks["years_all_positive"], "2019")
-    assert warns(checks["levels_all_positive"], "zone 21")
+    assert_flags(checks, "years_all_positive", "2019")
+    assert_flags(checks, "levels_all_positive", "zone 21")
 
 
 def test_records_that_all_have_a_catch_need_no_model_of_presence(tows):
@@ -99,12 +113,13 @@ def test_a_level_without_the_species_counts_as_empty(tows):
     _, index, checks = analyse(tows.assign(catch=tows["catch"] * (tows["zone"] != "13")))
     np.testing.assert_allclose(index["index"], rest["index"] * 4 / 5)
     np.testing.assert_allclose(index["cv"], rest["cv"])
-    assert warns(checks["levels_without_catch"], "zone 13")
+    assert_flags(checks, "levels_without_catch", "zone 13")
 
 
 def test_a_mistyped_level_is_named(tows):
     tows.loc[0, "time_of_day"] = "nihgt"
-    assert warns(analyse(tows)[2]["rare_levels"], "time of day nihgt")
+    checks = analyse(tows)[2]
+    assert_flags(checks, "rare_levels", "time of day nihgt")
 
 
 def test_a_year_not_fished_or_fished_only_on_empty_ground_is_a_gap(tows):
@@ -112,7 +127,7 @@ def test_a_year_not_fished_or_fished_only_on_empty_ground_is_a_gap(tows):
     _, index, checks = analyse(tows.assign(catch=tows["catch"] * (tows["zone"] != "13")))
     assert list(index["index"].dropna().index) == [2018, 2020, 2022, 2023]
     assert index["scaled"].mean() == pytest.approx(1)
-    assert warns(checks["missing_years"], "2019 and 2021")
+    assert_flags(checks, "missing_years", "2019 and 2021")
 
 
 def test_levels_that_together_predict_presence_give_a_finite_index():
@@ -122,35 +137,36 @@ def test_levels_that_together_predict_presence_give_a_finite_index():
         pd.DataFrame(rows, columns=["year", "zone", "gear", "catch", "effort"]), ["zone", "gear"]
     )
     np.testing.assert_allclose(index["presence"], 0.5)  # by symmetry
-    assert warns(checks["factors_separable"], "perfectly")
+    assert_flags(checks, "factors_separable", "perfectly")
 
 
 def test_a_factor_confounded_among_positive_tows_alone_leaves_that_submodel(tows):
     other = np.random.default_rng(0).choice(["day", "night"], len(tows))
     fit, _, checks = analyse(tows.assign(gear=tows["time_of_day"].where(tows["catch"] > 0, other)), [*FACTORS, "gear"])
     assert fit.positive.factors == FACTORS
-    assert warns(checks["factors_separable"], "lognormal submodel leaves out gear")
+    assert_flags(checks, "factors_separable", "lognormal submodel leaves out gear")
 
 
 @pytest.mark.parametrize("positives", [0, 1])
 def test_too_few_catches_fail_and_give_no_index(tows, positives):
     _, index, checks = analyse(tows.assign(catch=1.0 * (tows.index < positives)), [])
     assert index[ESTIMATES].isna().all(axis=None)
-    assert statuses(checks.values()) == {"models_fitted": "fail"}
+    assert len(checks) == 1
+    assert_flags(checks, "models_fitted", "no index", status="fail")
 
 
 def test_huge_catches_draw_the_warnings_on_skew_and_gamma(tows):
     tows.loc[tows.index[tows["year"] == 2020][:25], "catch"] *= 1e4
     checks = analyse(tows)[2]
-    assert warns(checks["lognormal_residuals"], "skewness")
-    assert warns(checks["gamma_agrees"], "outside")
+    assert_flags(checks, "lognormal_residuals", "skewness")
+    assert_flags(checks, "gamma_agrees", "outside")
 
 
 def test_a_bootstrap_that_fails_gives_no_limits(tows, monkeypatch):
     monkeypatch.setattr(bootstrap, "logistic", lambda design, k, *_, **__: np.full((k.shape[1], design.width), np.nan))
     _, index, checks = analyse(tows)
     assert index["bootstrap_lower"].isna().all()
-    assert warns(checks["bootstrap_converged"], "40 refits")
+    assert_flags(checks, "bootstrap_converged", "40 refits")
 
 
 @pytest.mark.parametrize("seed", range(12))

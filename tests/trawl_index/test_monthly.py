@@ -6,7 +6,7 @@ import pytest
 
 from pandalus import trawl_index as trawl
 from pandalus.errors import InputError
-from support import statuses
+from support import assert_flags, assert_passes
 
 TOWS = "year,month,station,catch\n2001,5,A,200\n2001,5,B,2\n2001,5,C,0\n2001,5,D,101\n2001,6,A,0\n2001,7,A,6\n"
 LENGTHS = "year,month,station,length_mm,frequency\n2001,5,A,52,10\n2001,5,A,55,40\n2001,5,B,50,2\n"
@@ -45,8 +45,18 @@ def test_thin_months_and_catch_at_size(tmp_path):
     pd.testing.assert_frame_equal(trawl.monthly_index(records.monthly_tows[::-1]), monthly)
     sizes = trawl.catch_at_size(records.monthly_tows, records.lengths)
     assert dict(zip(sizes["length_mm"], sizes["catch"], strict=True)) == pytest.approx({50: 42 * 1.5, 55: 160 * 1.5})
-    found = statuses(trawl.monthly_checks(monthly, records.monthly_tows, records.lengths))
-    assert [name for name in found if found[name] == "pass"] == ["monthly_missing_years"]
+    checks = trawl.monthly_checks(monthly, records.monthly_tows, records.lengths)
+    assert_passes(checks, "monthly_missing_years")
+    assert_flags(checks, "months_without_catch", "June 2001")
+    assert_flags(checks, "months_with_one_catch", "July 2001")
+    assert_flags(checks, "tows_without_lengths", "2 positive tows")
+
+
+def test_full_months_pass_and_a_year_without_tows_is_named():
+    tows = pd.DataFrame({"year": [2001, 2001, 2003, 2003], "month": 5, "catch": [3, 5, 2, 9], "sample": range(4)})
+    checks = trawl.monthly_checks(trawl.monthly_index(tows), tows, tows[["sample"]])
+    assert_passes(checks, "months_without_catch", "months_with_one_catch", "tows_without_lengths")
+    assert_flags(checks, "monthly_missing_years", "2002")
 
 
 def test_each_era_keeps_its_own_regular_stations(tmp_path):

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from pandalus.trawl_index.delta import DeltaFit, positive_means
+from pandalus.trawl_index.delta import DeltaFit, held_down, positive_means
 from pandalus.trawl_index.newton import logistic
 from pandalus.trawl_index.submodels import Submodel
 
@@ -37,6 +37,7 @@ def bootstrap_limits(fit: DeltaFit, replicates: int, rng: np.random.Generator) -
         index = np.exp(_refit_positive(fit.positive, weights.T[caught]) @ means.T - correction)
         if fit.presence:
             index *= expit(_refit_presence(fit.presence, weights.T) @ fit.presence.design.year_means.T)
+        index = held_down(index, np.isin(years, fit.positive.design.levels["year"]))
         draws.append(index / index.mean(axis=1, keepdims=True))
     scaled = np.concatenate(draws)
     converged = np.isfinite(scaled).all(axis=1)

@@ -5,106 +5,113 @@ from collections.abc import Callable, Mapping
 import pandas as pd
 
 from pandalus import prose
-from pandalus.checks import Check, Status, verdict
+from pandalus.checks import Check, verdict
 from pandalus.records import natural_sorted
 from pandalus.trawl_index.delta import DeltaFit
 from pandalus.trawl_index.sensitivity import residuals
-from pandalus.trawl_index.text import MONTHS, factor_list, title
+from pandalus.trawl_index.text import factor_list, month_list, title
 
 _FEW_TOWS = 5
 _SKEW_LIMIT = 1.0
 _OUTSIDE_LIMIT = 0.2
+Find = Callable[[DeltaFit, pd.DataFrame], str]
 
 
 def model_checks(fits: Mapping[str, DeltaFit], index: pd.DataFrame) -> list[Check]:
-    """The checks on the standardized indices. ``index`` has every series, with its bootstrap and gamma columns."""
-    fitted = [name for name, fit in fits.items() if not fit.problem]
+    """The checks on the standardized indices. ``index`` has every series, with its bootstrap and gamma columns.
 
-    def over(name: str, find: Callable[[DeltaFit, pd.DataFrame], str], found: str, clear: str) -> Check:
-        status: Status = "fail" if name == "models_fitted" else "warn"
-        hits = {one: find(fits[one], index[index["series"] == one]) for one in (fits if status == "fail" else fitted)}
-        where = "; ".join(f"{hit} ({title(one)})" if len(fits) > 1 else hit for one, hit in hits.items() if hit)
-        return verdict(name, where, found.format(where), clear, status)
+    Those that have nothing to test are absent.
+    """
+    fitted = {name: fit for name, fit in fits.items() if not fit.problem}
 
-    first = over("models_fitted", lambda fit, _: fit.problem, "There is no index: {}.", "Every series has an index.")
-    if not fitted:
-        return [first]
-    return [
-        first,
-        over(
-            "missing_years",
-            lambda fit, rows: prose.years(set(range(rows["year"].min(), rows["year"].max() + 1)) - set(fit.years)),
-            "There are no tows, or none where the species occurs, in {}. Such a year is a gap, and is in no mean.",
-            "No series has a gap.",
-        ),
-        over(
-            "years_without_catch",
-            lambda _, rows: prose.years(rows.loc[(rows["n_positive"] == 0) & rows["index"].notna(), "year"]),
-            "No tow had a catch in {}. Such a year is given half a positive tow, of the other years' typical size, "
-            "and a lower limit of zero. Read its index as too low to detect.",
-            "Every year has a positive tow.",
-        ),
-        over(
-            "years_all_positive",
-            _all_positive_years,
-            "Every tow where the species occurs had a catch in {}. Such a year is given half an empty tow; "
-            "if all years are so, presence is taken as certain.",
-            "Every year has an empty tow.",
-        ),
-        over(
-            "few_positive_tows",
-            lambda _, rows: prose.years(rows.loc[rows["n_positive"].between(1, _FEW_TOWS - 1), "year"]),
-            f"Fewer than {_FEW_TOWS} tows had a catch in {{}}. The intervals there are rough, and the bootstrap's "
-            "is too narrow or left empty.",
-            f"No year's catch rests on fewer than {_FEW_TOWS} tows.",
-        ),
-        over(
-            "rare_levels",
-            _rare_levels,
-            f"There are fewer than {_FEW_TOWS} tows in {{}}. Every level has the same weight in the index, so "
-            "check the code for a typing error, or merge the level with another.",
-            f"Every level of every factor has at least {_FEW_TOWS} tows.",
-        ),
-        over(
-            "levels_without_catch",
-            lambda fit, _: _levels(fit.empty_levels),
-            "The species never occurs in {}. The models are fitted to the other levels, and such a level counts as "
-            "empty in the mean over levels. Left in, it would drag the index toward zero by an arbitrary amount.",
-            "The species occurs at every level of every factor.",
-        ),
-        over(
-            "levels_all_positive",
-            _all_positive_levels,
-            "Every tow had a catch in {}. Such a level is given half an empty tow, which keeps its effect finite.",
-            "Every level in a model of presence has an empty tow.",
-        ),
-        over(
-            "factors_separable",
-            _inseparable,
-            "The tows are too thinly spread for the full model: {}. Merging levels would help.",
-            "In each submodel, every factor's effect can be told from the others'.",
-        ),
-        over(
-            "lognormal_residuals",
-            lambda fit, _: (
-                prose.number(skew, 1) if abs(skew := residuals(fit)["residual"].skew()) > _SKEW_LIMIT else ""
-            ),
-            "The residuals are lopsided, with a skewness of {}. The level of the index depends on their being normal; "
-            "the scaled index does so much less.",
-            f"The residuals' skewness is within {_SKEW_LIMIT:g} of zero.",
-        ),
-        over(
-            "gamma_agrees",
-            _gamma_departs,
-            "The delta-gamma index {}. The trend may depend on how a few large catches are treated.",
-            f"The delta-gamma index lies within the 95% interval in at least {1 - _OUTSIDE_LIMIT:.0%} of the years.",
-        ),
-        over(
-            "bootstrap_converged",
+    def over(find: Find, found: str, among: Mapping[str, DeltaFit] = fitted) -> tuple[str, str]:
+        hits = {name: find(fit, index[index["series"] == name]) for name, fit in among.items()}
+        where = "; ".join(f"{hit} ({title(name)})" if len(fits) > 1 else hit for name, hit in hits.items() if hit)
+        return where, found.format(where)
+
+    problems = over(lambda fit, _: fit.problem, "There is no index: {}.", fits)
+    checks = [verdict("models_fitted", *problems, "Every series has an index.", "fail")]
+    if fitted:
+        checks += [*_year_checks(over), *_term_checks(over, list(fitted.values())), *_fit_checks(over)]
+    if any(fit.presence for fit in fitted.values()):  # the other submodel has no search that could fail
+        failures = over(
             lambda _, rows: prose.count(failed, "refit") if (failed := rows["bootstrap_failed"].max()) else "",
             "The bootstrap failed in {}. Those are left out; with over 5% of them, it gives no limits.",
-            "Every bootstrap refit converged.",
-        ),
+        )
+        checks.append(verdict("bootstrap_converged", *failures, "Every bootstrap refit converged."))
+    return checks
+
+
+def _year_checks(over: Callable[[Find, str], tuple[str, str]]) -> list[Check]:
+    gaps = over(
+        lambda fit, rows: prose.years(set(range(rows["year"].min(), rows["year"].max() + 1)) - set(fit.years)),
+        "There are no tows, or none where the species occurs, in {}. Such a year is a gap, and is in no mean.",
+    )
+    nothing = over(
+        lambda _, rows: prose.years(rows.loc[(rows["n_positive"] == 0) & rows["index"].notna(), "year"]),
+        "No tow had a catch in {}. Read such a year as too low to detect: it is given half a positive tow, but at most "
+        "half the lowest other index. If its catches were lost and entered as zero, leave the year out.",
+    )
+    always = over(
+        _all_positive_years,
+        "Every tow where the species occurs had a catch in {}. Such a year is given half an empty tow; if all years "
+        "are so, presence is taken as certain. If empty tows are missing, the index is too high and hides a decline: "
+        'list them, and take a species with "pick" in place of "where".',
+    )
+    few = over(
+        lambda _, rows: prose.years(rows.loc[rows["n_positive"].between(1, _FEW_TOWS - 1), "year"]),
+        f"Fewer than {_FEW_TOWS} tows had a catch in {{}}. The intervals there are rough, and the bootstrap's "
+        "is too narrow or left empty.",
+    )
+    return [
+        verdict("missing_years", *gaps, "No series has a gap."),
+        verdict("years_without_catch", *nothing, "Every year with an index has a positive tow."),
+        verdict("years_all_positive", *always, "Every year has an empty tow."),
+        verdict("few_positive_tows", *few, f"No year's catch rests on fewer than {_FEW_TOWS} tows."),
+    ]
+
+
+def _term_checks(over: Callable[[Find, str], tuple[str, str]], fits: list[DeltaFit]) -> list[Check]:
+    rare = over(
+        _rare_levels,
+        f"There are fewer than {_FEW_TOWS} tows in {{}}. Every level has the same weight in the index, so check the "
+        'code for a typing error, or merge the level with another. A measurement belongs under "covariates".',
+    )
+    never = over(
+        lambda fit, _: _levels(fit.empty_levels),
+        "The species never occurs in {}. The models are fitted to the other levels, and such a level counts as "
+        "empty in the mean over levels. Left in, it would drag the index toward zero by an arbitrary amount.",
+    )
+    always = over(
+        _all_positive_levels,
+        "Every tow had a catch in {}. Such a level is given half an empty tow, which keeps its effect finite.",
+    )
+    thin = over(_inseparable, "The tows are too thinly spread for the full model: {}. Merging levels would help.")
+    checks = []
+    if any(fit.factors for fit in fits):
+        checks.append(verdict("rare_levels", *rare, f"Every level of every factor has at least {_FEW_TOWS} tows."))
+        checks.append(verdict("levels_without_catch", *never, "No level of a factor is set aside as empty."))
+    if any(fit.presence and len(fit.presence.design.levels) > 1 for fit in fits):
+        checks.append(verdict("levels_all_positive", *always, "Every level in a model of presence has an empty tow."))
+    if any(fit.factors or fit.covariates for fit in fits):
+        clear = "In each submodel, every factor's effect can be told from the others'."
+        checks.append(verdict("factors_separable", *thin, clear))
+    return checks
+
+
+def _fit_checks(over: Callable[[Find, str], tuple[str, str]]) -> list[Check]:
+    skewed = over(
+        lambda fit, _: prose.number(skew, 1) if abs(skew := residuals(fit)["residual"].skew()) > _SKEW_LIMIT else "",
+        "The residuals are lopsided, with a skewness of {}. The level of the index depends on their being normal; "
+        "the scaled index does so much less.",
+    )
+    gamma = over(
+        _gamma_departs, "The delta-gamma index {}. The trend may depend on how a few large catches are treated."
+    )
+    within = f"The delta-gamma index lies within the 95% interval in at least {1 - _OUTSIDE_LIMIT:.0%} of the years."
+    return [
+        verdict("lognormal_residuals", *skewed, f"The residuals' skewness is within {_SKEW_LIMIT:g} of zero."),
+        verdict("gamma_agrees", *gamma, within),
     ]
 
 
@@ -127,7 +134,8 @@ def _levels(by_factor: Mapping[str, list]) -> str:
 
 
 def _all_positive_levels(fit: DeltaFit, _: pd.DataFrame) -> str:
-    return _levels({factor: _all_positive(fit, factor) for factor in (fit.presence.factors if fit.presence else [])})
+    factors = fit.presence.design.levels if fit.presence else {}
+    return _levels({factor: _all_positive(fit, factor) for factor in factors if factor != "year"})
 
 
 def _rare_levels(fit: DeltaFit, _: pd.DataFrame) -> str:
@@ -142,9 +150,7 @@ def _inseparable(fit: DeltaFit, _: pd.DataFrame) -> str:
         if factors
     ]
     if fit.presence and fit.presence.separated:
-        found.append(
-            "some levels together predict presence perfectly, so every tow was moved slightly toward even odds"
-        )
+        found.append("the terms together predict presence perfectly, so every tow was moved slightly toward even odds")
     return prose.listing(found)
 
 
@@ -172,7 +178,8 @@ def monthly_checks(monthly: pd.DataFrame, tows: pd.DataFrame, lengths: pd.DataFr
         verdict(
             "months_without_catch",
             len(empty),
-            f"No tow had a catch in {_months(empty)}. The monthly index there is zero, with no interval.",
+            f"No tow had a catch in {_months(empty)}. The monthly index there is zero, with no interval. If catches "
+            "were lost and entered as zero, leave those tows out.",
             "Every month that was fished has a positive tow.",
         ),
         verdict(
@@ -193,5 +200,4 @@ def monthly_checks(monthly: pd.DataFrame, tows: pd.DataFrame, lengths: pd.DataFr
 
 
 def _months(rows: pd.DataFrame) -> str:
-    dates = sorted(set(zip(rows["year"], rows["month"], strict=True)))
-    return prose.listing((f"{MONTHS[month - 1]} {year}" for year, month in dates), most=4)
+    return month_list(zip(rows["year"], rows["month"], strict=True))

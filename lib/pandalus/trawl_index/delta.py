@@ -1,6 +1,6 @@
 """The delta-lognormal index (Lo et al. 1992): least-squares means, their variance and limits."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
+from pandalus.trawl_index.design import at_means
 from pandalus.trawl_index.submodels import (
     FitError,
     Submodel,
@@ -39,6 +40,8 @@ class DeltaFit:
     inseparable: dict[str, list[str]] = field(default_factory=dict)
     """By submodel, the factors that its tows could not tell from the other terms."""
     problem: str = ""
+    covariates: dict[str, int] = field(default_factory=dict)
+    """Those offered to the submodels, with their degrees of freedom."""
 
     @property
     def years(self) -> np.ndarray:
@@ -47,7 +50,12 @@ class DeltaFit:
 
 
 def delta_lognormal(
-    tows: pd.DataFrame, factors: Sequence[str] = (), *, select: bool = True, alpha: float = 0.05
+    tows: pd.DataFrame,
+    factors: Sequence[str] = (),
+    *,
+    select: bool = True,
+    alpha: float = 0.05,
+    covariates: Mapping[str, int] | None = None,
 ) -> DeltaFit:
     """Standardize catch per effort by year.
 
@@ -57,23 +65,50 @@ def delta_lognormal(
         ``year``, ``catch``, ``effort`` and the ``factors``, with empty tows too.
     select
         Whether each submodel drops factors, by backward selection on type 3 tests at ``alpha``.
+    covariates
+        Columns of measurements, each with the degrees of freedom of its natural spline.
     """
     factors = [factor for factor in factors if tows[factor].nunique() > 1]
-    return fit_submodels(tows, factors, factors, factors, alpha if select else 1.0)
+    covariates = {name: df for name, df in (covariates or {}).items() if tows[name].nunique() > 1}
+    terms, empty = [*factors, *covariates], _levels_without_catch(tows, factors)
+    while True:
+        fit = fit_submodels(tows, factors, covariates, empty, (terms, terms), alpha if select else 1.0)
+        # Tows may not be set aside for a factor that the model of presence goes without, unless they show cause.
+        kept = fit.presence.factors if fit.presence else []
+        upheld = {name: empty[name] if name in kept else _beyond_chance(tows, name, empty[name]) for name in empty}
+        if upheld == empty:
+            return fit
+        empty = {name: levels for name, levels in upheld.items() if levels}
+
+
+def _levels_without_catch(tows: pd.DataFrame, factors: list[str]) -> dict[str, list[Any]]:
+    caught = tows["catch"] > 0
+    occurs = {factor: caught.groupby(tows[factor].to_numpy()).any() for factor in factors}
+    return {factor: list(ever.index[~ever]) for factor, ever in occurs.items() if ever.any() and not ever.all()}
+
+
+def _beyond_chance(tows: pd.DataFrame, factor: str, levels: list[Any]) -> list[Any]:
+    """The levels with too many tows to be empty by luck, at their years' rates of empty tows."""
+    rate = (tows["catch"] == 0).groupby(tows["year"].to_numpy()).transform("mean")
+    chance = rate.groupby(tows[factor].to_numpy()).prod()
+    return [level for level in levels if chance[level] < 0.05 / len(chance)]
 
 
 def fit_submodels(
-    tows: pd.DataFrame, factors: list[str], for_presence: list[str], for_positive: list[str], alpha: float
+    tows: pd.DataFrame,
+    factors: list[str],
+    covariates: dict[str, int],
+    empty: dict[str, list[Any]],
+    terms: tuple[list[str], list[str]],
+    alpha: float,
 ) -> DeltaFit:
-    """The same, with each submodel's own factors. Any of ``factors`` may have an empty level."""
+    """The same, with the ``empty`` levels given, and the ``terms`` of presence and of positive catch."""
     yearly, caught = _observed(tows), tows["catch"].to_numpy() > 0
-    coded = {name: tows[name].to_numpy() for name in ("year", "catch", "effort")}
-    modelled, empty = np.ones(len(tows), dtype=bool), {}
-    for factor in factors:
-        coded[factor], levels = pd.factorize(tows[factor], sort=True)
-        if (absent := np.bincount(coded[factor], caught) == 0).any() and caught.any():
-            empty[factor] = list(levels[absent])
-            modelled &= ~absent[coded[factor]]
+    coded = {name: tows[name].to_numpy() for name in ("year", "catch", "effort", *covariates)}
+    coded |= {factor: pd.factorize(tows[factor], sort=True)[0] for factor in factors}
+    modelled, held = np.ones(len(tows), dtype=bool), at_means(tows, covariates)
+    for factor, levels in empty.items():
+        modelled &= ~tows[factor].isin(levels).to_numpy()
     rows = pd.DataFrame(coded)
     models, inseparable, tests = {}, {}, []
     try:
@@ -81,14 +116,15 @@ def fit_submodels(
             raise FitError("no tow has a catch")
         if len(years := np.unique(coded["year"][modelled])) < 2:
             raise FitError("fewer than two years have tows where the species occurs")
-        parts = [("binomial", fit_presence, modelled, for_presence), ("lognormal", fit_positive, caught, for_positive)]
+        parts = [("binomial", fit_presence, modelled, terms[0]), ("lognormal", fit_positive, caught, terms[1])]
         for name, fit, chosen, offered in parts[1:] if caught[modelled].all() else parts:
-            design, inseparable[name] = estimable_design(part := rows[chosen], offered)
-            models[name], runs = select_backward(fit, part, design, alpha)
+            design, inseparable[name] = estimable_design(part := rows[chosen], offered, held)
+            models[name], runs = select_backward(fit, part, design, alpha, held)
             tests += [{"submodel": name, **row} for row in runs]
     except FitError as error:
         index = pd.DataFrame(yearly | dict.fromkeys(_ESTIMATES, np.nan))
-        return DeltaFit(tows, factors, index, pd.DataFrame(columns=_TESTS), modelled, empty, problem=str(error))
+        selection = pd.DataFrame(columns=_TESTS)
+        return DeltaFit(tows, factors, index, selection, modelled, empty, problem=str(error), covariates=covariates)
     presence, positive = models.get("binomial"), models["lognormal"]
     estimates = _estimates(years, presence, positive, _occupied(tows, empty))
     has_index = np.isin(yearly["year"], years)
@@ -96,8 +132,8 @@ def fit_submodels(
         yearly[name] = np.full(len(has_index), np.nan)
         yearly[name][has_index] = estimates[name]
     yearly["nominal_scaled"] = yearly["nominal"] / yearly["nominal"][has_index].mean()
-    selection = pd.DataFrame(tests, columns=_TESTS)
-    return DeltaFit(tows, factors, pd.DataFrame(yearly), selection, modelled, empty, presence, positive, inseparable)
+    index, selection = pd.DataFrame(yearly), pd.DataFrame(tests, columns=_TESTS)
+    return DeltaFit(tows, factors, index, selection, modelled, empty, presence, positive, inseparable, "", covariates)
 
 
 def _observed(tows: pd.DataFrame) -> dict[str, Any]:
@@ -121,6 +157,14 @@ def positive_means(years: np.ndarray, positive: Submodel) -> np.ndarray:
     return weights
 
 
+def held_down(index: np.ndarray, seen: np.ndarray) -> np.ndarray:
+    """Yearly values, along the last axis, with no year that was not ``seen`` above half the lowest that was.
+
+    Its half tow is of the usual size, which after a collapse can outweigh whole years of small catches.
+    """
+    return np.where(seen, index, np.minimum(index, index[..., seen].min(axis=-1, keepdims=True) / 2))
+
+
 def _estimates(years: np.ndarray, presence: Submodel | None, positive: Submodel, occupied: float) -> dict[str, Any]:
     p, log_p_covariance = np.ones(len(years)), np.zeros((len(years), len(years)))
     if presence:
@@ -135,7 +179,8 @@ def _estimates(years: np.ndarray, presence: Submodel | None, positive: Submodel,
     among_years = log_mean[seen].var(ddof=1) if seen.sum() > 1 else positive.residual_variance
     log_c_covariance += np.diag(~seen * among_years)
 
-    index = occupied * p * c
+    unheld = occupied * p * c
+    index = held_down(unheld, seen)
     covariance = log_p_covariance + log_c_covariance
     scaling = np.eye(len(years)) - index / index.sum()  # the derivatives of log(index / mean index)
     scaled, cv = index / index.mean(), np.sqrt(np.diag(scaling @ covariance @ scaling.T))
@@ -146,11 +191,11 @@ def _estimates(years: np.ndarray, presence: Submodel | None, positive: Submodel,
         "scaled": scaled,
         "cv": cv,
         "lower": np.where(seen, lower, 0),
-        "upper": upper,
+        "upper": upper * (unheld / index),  # holding a year down makes it no better known
         "cv_published_method": published_cv(cv_p, cv_c, correlation(p, c)),
         "index_cv": np.sqrt(np.diag(covariance)),
         "presence": occupied * p,
-        "positive_rate": c,
+        "positive_rate": c * (index / unheld),
     }
 
 

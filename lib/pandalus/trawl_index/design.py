@@ -1,11 +1,12 @@
-"""The design of a model with year and other factors as main effects.
+"""The design of a model with year, other factors and covariates as main effects.
 
-Tows that share every level form a cell. The models are fitted to cells, which gives the same
-coefficients as tows do, at a cost that hardly grows with their number.
+Tows that share every level and value form a cell.
+The models are fitted to cells, which gives the same coefficients as tows do, and with factors alone
+at a cost that hardly grows with their number.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import combinations
 
@@ -13,10 +14,15 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from pandalus.trawl_index.splines import Spline, make_spline
+
+Covariates = Mapping[str, tuple[int, float]]
+"""For each covariate, its degrees of freedom and the value at which the index is taken."""
+
 
 @dataclass(frozen=True)
 class Design:
-    """A coefficient for each year, then one for each level but the first of every factor."""
+    """A coefficient for each year, then one for each level but the first of every factor, then the splines'."""
 
     levels: dict[str, np.ndarray]
     """Each term's levels, with year first."""
@@ -24,12 +30,17 @@ class Design:
     """For each cell and term, the position of its level."""
     cell: np.ndarray
     """The cell of each tow."""
+    splines: dict[str, Spline] = field(default_factory=dict)
+    values: dict[str, np.ndarray] = field(default_factory=dict)
+    """Each covariate's value in each cell."""
 
     @cached_property
     def columns(self) -> dict[str, np.ndarray]:
         """The positions of each term's coefficients."""
         widths = [len(levels) - (term != "year") for term, levels in self.levels.items()]
-        return dict(zip(self.levels, np.split(np.arange(sum(widths)), np.cumsum(widths)[:-1]), strict=True))
+        widths += [len(spline.knots) - 1 for spline in self.splines.values()]
+        places = np.split(np.arange(sum(widths)), np.cumsum(widths)[:-1])
+        return dict(zip([*self.levels, *self.splines], places, strict=True))
 
     @property
     def width(self) -> int:
@@ -48,7 +59,10 @@ class Design:
 
     @cached_property
     def year_means(self) -> np.ndarray:
-        """Turns coefficients into least-squares means: a year's value with every level weighted alike."""
+        """Turns coefficients into least-squares means: a year's value with every level weighted alike.
+
+        A spline has no part in them, being zero where the index is taken.
+        """
         weights = np.eye(len(self.levels["year"]), self.width)
         for term in list(self.levels)[1:]:
             weights[:, self.columns[term]] = 1 / len(self.levels[term])
@@ -69,9 +83,11 @@ class Design:
 
     @cached_property
     def _entries(self) -> tuple[np.ndarray, np.ndarray]:
-        places = [np.r_[[-1] * (term != "year"), columns].astype(int) for term, columns in self.columns.items()]
+        places = [np.r_[[-1] * (term != "year"), self.columns[term]].astype(int) for term in self.levels]
         where = np.column_stack([place[code] for place, code in zip(places, self.codes.T, strict=True)])
-        return np.maximum(where, 0), (where >= 0).astype(float)
+        curves = [spline.basis(self.values[term]) for term, spline in self.splines.items()]
+        theirs = [np.tile(self.columns[term], (len(where), 1)) for term in self.splines]
+        return np.hstack([np.maximum(where, 0), *theirs]), np.hstack([(where >= 0).astype(float), *curves])
 
     @cached_property
     def _pairs(self) -> sparse.csr_array:
@@ -89,18 +105,27 @@ def _rows(where: np.ndarray, value: np.ndarray, width: int) -> sparse.csr_array:
     return sparse.csr_array((value.ravel(), where.ravel(), starts), shape=(len(where), width))
 
 
-def make_design(tows: pd.DataFrame, factors: Sequence[str]) -> Design:
-    """Year and these factors. One with a single level among the tows is left out."""
-    levels, codes, cell = {}, [], np.zeros(len(tows), dtype=np.int64)
-    for term in ["year", *factors]:
+def make_design(tows: pd.DataFrame, terms: Sequence[str], covariates: Covariates | None = None) -> Design:
+    """Year and these terms, which are factors unless among the ``covariates``. One that never varies is left out."""
+    levels, codes, splines, cell = {}, [], {}, np.zeros(len(tows), dtype=np.int64)
+    for term in ["year", *terms]:
         code, found = pd.factorize(tows[term], sort=True)
-        if term == "year" or len(found) > 1:
+        if term != "year" and len(found) < 2:
+            continue
+        cell = pd.factorize(cell * len(found) + code)[0]
+        if covariates and term in covariates:
+            splines[term] = make_spline(tows[term].to_numpy(float), *covariates[term])
+        else:
             levels[term] = np.asarray(found)
             codes.append(code)
-            cell = pd.factorize(cell * len(found) + code)[0]
-    by_cell = np.empty((cell.max() + 1, len(codes)), dtype=np.int64)
-    by_cell[cell] = np.column_stack(codes)
-    return Design(levels, by_cell, cell)
+    first = np.unique(cell, return_index=True)[1]
+    values = {term: tows[term].to_numpy(float)[first] for term in splines}
+    return Design(levels, np.column_stack(codes)[first], cell, splines, values)
+
+
+def at_means(tows: pd.DataFrame, df: Mapping[str, int]) -> Covariates:
+    """Covariates with these degrees of freedom, each held at its mean over all tows."""
+    return {name: (df[name], float(tows[name].mean())) for name in df}
 
 
 def confounding(tows: pd.DataFrame, factors: Sequence[str]) -> str:

@@ -12,7 +12,8 @@ from pandalus.errors import InputError
 from pandalus.parameters import Keys, Period, Replicates, Seed, Share, Year
 from pandalus.records import Input, Records, raise_faults, read_table
 from pandalus.trawl_index.monthly_inputs import LENGTHS, MONTHLY_TOWS, keep_regular, match_lengths
-from pandalus.trawl_index.series import Factors, Series, SeriesKeys, Word, cut_series, read_rows
+from pandalus.trawl_index.record_checks import check_monthly, check_series, check_settings
+from pandalus.trawl_index.series import Covariates, Factors, Series, SeriesKeys, Word, cut_series, read_rows
 
 
 def _apart(eras: list[tuple[int, int]]) -> list[tuple[int, int]]:
@@ -37,6 +38,7 @@ class Parameters(Keys):
     eras: Annotated[list[Period], AfterValidator(_apart)]
     station_share: Share
     length_bin_mm: Annotated[float, Field(ge=0.1, le=1000)]
+    covariates: Covariates | None = None
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,7 @@ def read_records(
     eras: Sequence[Sequence[int]] = (),
     station_share: float = 0.75,
     through: int | None = None,
+    covariates: Sequence[str] | Mapping[str, int] | None = None,
 ) -> TrawlRecords:
     """Read the records, each from a path or a mapping. The other arguments are the report file's keys."""
     if tows is None and logbooks is None and monthly_tows is None:
@@ -69,14 +72,19 @@ def read_records(
     if lengths is not None and monthly_tows is None:
         raise InputError('trawl_index: "lengths" needs the "monthly_tows" that they were measured from.')
     sources = {key: source for key, source in {"tows": tows, "logbooks": logbooks}.items() if source is not None}
-    wanted = _wanted(list(sources), series or {}, factors, unit)
+    shared = {
+        "factors": None if factors is None else TypeAdapter(Factors).validate_python(factors),
+        "covariates": None if covariates is None else TypeAdapter(Covariates).validate_python(covariates),
+        "unit": unit,
+    }
+    wanted = _wanted(list(sources), series or {}, shared)
     inputs: dict[str, Records] = {}
     found: dict[str, Series] = {}
     for key, source in sources.items():
         own = {name: one for name, one in wanted.items() if one.input == key}
-        inputs[key] = read_rows(key, source, own, through)
+        inputs[key], per = read_rows(key, source, own, through)
         if not inputs[key].faults:
-            found |= cut_series(key, inputs[key], own)
+            found |= cut_series(key, inputs[key], own, per)
     for key, source, schema in [("monthly_tows", monthly_tows, MONTHLY_TOWS), ("lengths", lengths, LENGTHS)]:
         if source is not None:
             inputs[key] = read_table(source, schema, through=through)
@@ -92,13 +100,16 @@ def read_records(
         inputs["lengths"].leave_out(~kept, "from a tow that was left out")
         if not kept.any():
             raise InputError(f"{inputs['lengths'].name}: there are no rows to use ({inputs['lengths'].left_out}).")
+    for key in sources:
+        check_series(inputs[key], {name: one for name, one in found.items() if one.input == key})
+    if monthly_tows is not None:
+        check_monthly(inputs["monthly_tows"], inputs.get("lengths"))
+    check_settings(inputs, wanted, found, shared | {"eras": eras})
     tables = {key: inputs[key].table() if key in inputs else None for key in ("tows", "monthly_tows", "lengths")}
     return TrawlRecords({name: found[name] for name in wanted}, inputs=inputs, **tables)
 
 
-def _wanted(
-    keys: list[str], series: Mapping[Any, Any], factors: Sequence[str] | None, unit: str | None
-) -> dict[str, SeriesKeys]:
+def _wanted(keys: list[str], series: Mapping[Any, Any], shared: Mapping[str, Any]) -> dict[str, SeriesKeys]:
     """The series named; one more for each input that none of them reads; and the defaults for tows."""
     wanted = {str(name): SeriesKeys.model_validate(one) for name, one in series.items()}
     for name, one in wanted.items():
@@ -109,7 +120,6 @@ def _wanted(
             if key in wanted:
                 raise InputError(f'trawl_index: series "{key}" needs "input: {key}", or another name.')
             wanted[key] = SeriesKeys.model_validate({"input": key})
-    shared = {"factors": None if factors is None else TypeAdapter(Factors).validate_python(factors), "unit": unit}
     return {
         name: one.model_copy(update={key: value for key, value in shared.items() if getattr(one, key) is None})
         if one.input == keys[0]
@@ -123,5 +133,7 @@ def check(parameters: Parameters, *, complete: bool) -> dict[str, Records]:
     if not complete:
         return {}
     sources = parameters.tows, parameters.logbooks, parameters.monthly_tows, parameters.lengths
-    keys = {key: getattr(parameters, key) for key in ("factors", "series", "unit", "eras", "station_share")}
+    keys = {
+        key: getattr(parameters, key) for key in ("factors", "series", "unit", "eras", "station_share", "covariates")
+    }
     return read_records(*sources, **keys, through=parameters.year).inputs

@@ -15,7 +15,8 @@ _SAMPLE = {
     "species": columns.label(required=False),
 }
 MONTHLY_TOWS = pa.DataFrameSchema(
-    {**_SAMPLE, "catch": columns.number(), "effort": columns.number(above=0, required=False)}
+    {**_SAMPLE, "catch": columns.number(), "effort": columns.number(above=0, required=False)},
+    metadata=columns.sample("tow", ids=["station", "tow"], within=["year", "month", "effort"], amounts=["catch"]),
 )
 LENGTHS = pa.DataFrameSchema(
     {

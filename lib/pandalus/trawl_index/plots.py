@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 from scipy.special import ndtri
 
 from pandalus import plots, prose
@@ -101,6 +101,28 @@ def steps(table: pd.DataFrame) -> Figure:
         f"Line charts of the index before and after each factor. The largest change, {max(changes)[0]:.2f}, "
         f"comes from {max(changes)[1]}."
     )
+    return figure
+
+
+def covariate_curves(effects: pd.DataFrame) -> Figure:
+    """One series: a panel for each covariate in each submodel."""
+    groups = list(effects.groupby(["covariate", "submodel"], sort=False))
+    figure, axes = plots.panels(len(groups), 2, 1.9)
+    peaks = []
+    for ax, ((name, submodel), rows) in zip(axes, groups, strict=True):
+        what = "Odds of a catch" if submodel == "binomial" else "Size of a positive catch"
+        ax.fill_between(rows["value"], rows["lower"], rows["upper"], color=BLUE, alpha=0.18, linewidth=0)
+        ax.plot(rows["value"], rows["ratio"], color=BLUE)
+        ax.axhline(1, color=GREY, linewidth=0.7, linestyle=":")
+        ax.set(title=what, xlabel=title(name), yscale="log")
+        ax.set_ylim(max(rows["lower"].min(), 1e-3) / 1.1, min(rows["upper"].max(), 1e3) * 1.1)
+        ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if np.ptp(np.log10(ax.get_ylim())) < 2.5 else (1,)))
+        ax.yaxis.set_minor_locator(NullLocator())
+        plots.plain_numbers(ax.yaxis)
+        peak = prose.number(rows.loc[rows["ratio"].idxmax(), "value"])
+        peaks.append(f"{what}: highest where {factor_list([str(name)])} is {peak}.")
+    figure.supylabel("Ratio to that at the mean")
+    figure.set_label(f"Curves of each covariate's effect. {' '.join(peaks)}")
     return figure
 
 

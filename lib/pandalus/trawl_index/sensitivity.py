@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 import pandas as pd
 
-from pandalus.trawl_index.delta import DeltaFit, fit_submodels, positive_means
+from pandalus.trawl_index.delta import DeltaFit, fit_submodels, held_down, positive_means
 
 
 def delta_gamma(fit: DeltaFit) -> pd.DataFrame:
@@ -32,8 +32,9 @@ def delta_gamma(fit: DeltaFit) -> pd.DataFrame:
         if not np.abs(model.score(change, scale=1.0)).max() < 1e-5:
             return table
     rows = table["year"].isin(fit.years)
+    seen = np.isin(fit.years, design.levels["year"])
     rate = np.exp(positive_means(fit.years, fit.positive) @ (fit.positive.coefficients + change))
-    table.loc[rows, "gamma_index"] = fit.index.loc[rows, "presence"] * rate
+    table.loc[rows, "gamma_index"] = held_down(fit.index.loc[rows, "presence"].to_numpy() * rate, seen)
     return table.assign(gamma_scaled=table["gamma_index"] / table["gamma_index"].mean())
 
 
@@ -42,17 +43,35 @@ def factor_steps(fit: DeltaFit) -> pd.DataFrame:
     if fit.positive is None:
         return pd.DataFrame(columns=["step", "added", "year", "scaled"])
     kept = [fit.presence.factors if fit.presence else [], fit.positive.factors]
-    order = [factor for factor in fit.factors if factor in (*kept[0], *kept[1], *fit.empty_levels)]
+    order = [factor for factor in (*fit.factors, *fit.covariates) if factor in (*kept[0], *kept[1], *fit.empty_levels)]
     steps = []
     for step, added in enumerate(["year", *order]):
         so_far = order[:step]
         for_presence, for_positive = ([factor for factor in so_far if factor in own] for own in kept)
-        partial = fit if so_far == order else fit_submodels(fit.tows, so_far, for_presence, for_positive, alpha=1)
+        empty = {factor: levels for factor, levels in fit.empty_levels.items() if factor in so_far}
+        terms = for_presence, for_positive
+        partial = fit if so_far == order else fit_submodels(fit.tows, fit.factors, fit.covariates, empty, terms, 1)
         index = partial.index["index"].where(fit.index["index"].notna())
         steps.append(
             pd.DataFrame({"step": step, "added": added, "year": fit.index["year"], "scaled": index / index.mean()})
         )
     return pd.concat(steps, ignore_index=True)
+
+
+def covariate_effects(fit: DeltaFit) -> pd.DataFrame:
+    """For each submodel and covariate in it, the ``ratio`` to the odds or the catch at the covariate's mean."""
+    curves = []
+    for submodel, model in {"binomial": fit.presence, "lognormal": fit.positive}.items():
+        if model is None:
+            continue
+        for name, spline in model.design.splines.items():
+            values, own = np.linspace(spline.knots[0], spline.knots[-1], 51), model.design.columns[name]
+            basis = spline.basis(values)
+            effect = basis @ model.coefficients[own]
+            reach = 1.96 * np.sqrt(((basis @ model.covariance[np.ix_(own, own)]) * basis).sum(axis=1))
+            ratios = np.exp(np.clip([effect, effect - reach, effect + reach], -700, 700))
+            curves += [(name, submodel, *row) for row in zip(values, *ratios, strict=True)]
+    return pd.DataFrame(curves, columns=["covariate", "submodel", "value", "ratio", "lower", "upper"])
 
 
 def residuals(fit: DeltaFit) -> pd.DataFrame:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from pandalus.trawl_index.design import Design, make_design
+from pandalus.trawl_index.design import Covariates, Design, make_design
 from pandalus.trawl_index.newton import logistic
 
 
@@ -34,8 +34,8 @@ class Submodel:
 
     @property
     def factors(self) -> list[str]:
-        """The terms beside year."""
-        return list(self.design.levels)[1:]
+        """The terms beside year, with covariates last."""
+        return list(self.design.columns)[1:]
 
     @property
     def fitted(self) -> np.ndarray:
@@ -120,22 +120,26 @@ def type_3_tests(model: Submodel) -> list[dict[str, Any]]:
     return rows
 
 
-def estimable_design(tows: pd.DataFrame, factors: Sequence[str]) -> tuple[Design, list[str]]:
+def estimable_design(tows: pd.DataFrame, factors: Sequence[str], covariates: Covariates) -> tuple[Design, list[str]]:
     """The design of as many factors as these tows can separate, the first named first; and the rest."""
 
     def supports(design: Design) -> bool:
         return design.width < len(tows) and design.is_estimable()
 
-    if supports(design := make_design(tows, factors)):
+    if supports(design := make_design(tows, factors, covariates)):
         return design, []
     kept: list[str] = []
     for factor in factors:
-        kept += [factor] * supports(make_design(tows, [*kept, factor]))
-    return make_design(tows, kept), [factor for factor in factors if factor not in kept]
+        kept += [factor] * supports(make_design(tows, [*kept, factor], covariates))
+    return make_design(tows, kept, covariates), [factor for factor in factors if factor not in kept]
 
 
 def select_backward(
-    fit: Callable[[pd.DataFrame, Design], Submodel], tows: pd.DataFrame, design: Design, alpha: float
+    fit: Callable[[pd.DataFrame, Design], Submodel],
+    tows: pd.DataFrame,
+    design: Design,
+    alpha: float,
+    covariates: Covariates,
 ) -> tuple[Submodel, list[dict[str, Any]]]:
     """Drop the least significant factor until none has a p above ``alpha``. Year stays.
 
@@ -151,4 +155,4 @@ def select_backward(
         rows += [{"run": run, **test, "aic": model.aic, "dropped": test["factor"] == worst} for test in tests]
         if worst is None:
             return model, rows
-        design = make_design(tows, [factor for factor in model.factors if factor != worst])
+        design = make_design(tows, [factor for factor in model.factors if factor != worst], covariates)

@@ -24,15 +24,22 @@ def factor_list(factors: Iterable[str]) -> str:
     return prose.listing((factor.replace("_", " ") for factor in factors), most=13)
 
 
+def month_list(dates: Iterable[tuple[int, int]]) -> str:
+    """Pairs of year and month in a sentence, in order. Of many, the last few are named."""
+    names = [f"{MONTHS[month - 1]} {year}" for year, month in sorted(set(dates))]
+    return prose.listing(names if len(names) <= 5 else [*names[-4:], prose.count(len(names) - 4, "earlier month")])
+
+
 def latest(name: str, fit: DeltaFit, unit: str) -> str:
     """The last index with its interval, against the mean and the index before it."""
     if fit.problem:
         return f"{title(name)}: there is no index, because {fit.problem}."
     rows = fit.index.dropna(subset="index")
     before, last = rows.iloc[-2], rows.iloc[-1]
+    digits = max(2, prose.decimals(last["scaled"], 1))
     standing = (
-        f"{prose.number(last['scaled'], 2)} times its {rows['year'].min()}–{rows['year'].max()} mean"
-        f"{prose.in_brackets(last['lower'], last['upper'], 2)}"
+        f"{prose.number(last['scaled'], digits)} times its {rows['year'].min()}–{rows['year'].max()} mean"
+        f"{prose.in_brackets(last['lower'], last['upper'], digits)}"
     )
     if not last["n_positive"]:
         return f"{title(name)}: nothing was caught in {last['year']:.0f}. The index is put at {standing}."
@@ -62,6 +69,14 @@ def terms(name: str, fit: DeltaFit) -> str:
         return f"{title(name)}: both submodels have {positive}{'' if fit.positive.factors else ' alone'}."
     presence = factor_list(["year", *fit.presence.factors])
     return f"{title(name)}: presence is modelled by {presence}; positive catch by {positive}."
+
+
+def covariates(name: str, fit: DeltaFit) -> str:
+    """Where on each covariate's curve the index is taken."""
+    kept = [model.design.splines for model in (fit.presence, fit.positive) if model]
+    held = {term: spline.at for splines in kept for term, spline in splines.items()}
+    at = prose.listing(f"{factor_list([term])} ({prose.number(value)})" for term, value in held.items())
+    return f"{title(name)}: the index is that of a tow at the mean {at}." if held else ""
 
 
 def standardization(fits: Mapping[str, DeltaFit]) -> list[str]:

@@ -1,0 +1,42 @@
+"""Small projects with flawed records, and what is right for each."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from damage.run import run_keys, run_report
+from support import assert_flags, assert_passes
+
+NAME = "trawl_index"
+
+
+def run(cases, case, **changed):
+    return run_report(cases / case / "report.yml", **changed)[NAME]
+
+
+def test_a_stratum_that_the_model_ignores_is_named_with_its_effect(cases):
+    found = run(cases, "estimates/index_no_factors")
+    assert_flags(found.checks, "file_unused_columns", '"stratum"', "2023 is 1.04, not 2.15")
+    mended = run(cases, "estimates/index_no_factors", factors=["stratum"])
+    assert mended["index"]["scaled"].iloc[-1] == pytest.approx(1.04, abs=0.005)
+    assert_passes(mended.checks, "file_unused_columns")
+
+
+def test_no_tow_is_discarded_for_a_factor_that_is_dropped(cases):
+    found = run(cases, "estimates/depth_as_factor")
+    assert found["index"]["scaled"].iloc[-1] == pytest.approx(0.38, abs=0.005)
+    tows = pd.read_csv(cases / "estimates/depth_as_factor/tows.csv").drop(columns="depth")
+    np.testing.assert_allclose(
+        found["index"]["index"], run_keys(NAME, {"tows": tows, "replicates": 20})["index"]["index"]
+    )
+    assert_flags(found.checks, "rare_levels", "covariates")
+
+
+def test_a_year_with_no_catch_is_never_above_one_with_catches(cases):
+    found = run(cases, "estimates/zero_year_rebound")
+    index = found["index"].set_index("year")
+    for column in ("index", "scaled", "gamma_index"):
+        assert 0 < index.loc[2023, column] < index[column].drop(2023).min()
+    np.testing.assert_allclose(index["presence"] * index["positive_rate"], index["index"])
+    assert index.loc[2023, "upper"] > index.loc[2022, "scaled"]
+    assert_flags(found.checks, "years_without_catch", "2023")

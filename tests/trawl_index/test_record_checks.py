@@ -1,0 +1,103 @@
+"""The checks on the records, on clean simulated ones and on the same with one flaw."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from damage.run import run_keys
+from damage.trawl_index import SUBJECTS
+from damage.trial import flaws_of
+from pandalus import trawl_index as trawl
+from support import assert_flags, assert_passes, worked_example
+
+TOWS, BY_DEPTH, _, MONTHLY = SUBJECTS
+
+
+@pytest.fixture
+def checks(tmp_path):
+    """The checks on a subject's records, with a flaw by name, or with other keys."""
+
+    def read(subject, flaw=None, **changed):
+        keys = subject.clean(1) | changed
+        keys |= flaws_of(subject)[flaw](keys, np.random.default_rng(1)).keys if flaw else {}
+        for key, rows in keys.items():
+            if isinstance(rows, pd.DataFrame):
+                rows.to_csv(tmp_path / f"{key}.csv", index=False)
+                keys[key] = tmp_path / f"{key}.csv"
+        keys.pop("replicates", None)
+        return every_check(trawl.read_records(**keys))
+
+    return read
+
+
+def every_check(records):
+    fits = {
+        name: trawl.delta_lognormal(one.tows, one.factors, covariates=one.covariates)
+        for name, one in records.series.items()
+    }
+    return [check for one in records.inputs.values() for check in one.checks] + trawl.unused_column_checks(
+        records, fits
+    )
+
+
+def test_clean_records_pass(checks):
+    assert_passes(checks(TOWS), "effort_values", "catch_values", "empty_share", "file_survey_changes")
+    assert_passes(checks(BY_DEPTH), "covariate_values", "settings_used")
+    assert_passes(checks(MONTHLY), "monthly_zeros", "monthly_stations", "length_values", "file_unread_effort")
+
+
+def test_the_seamap_tows_draw_no_warning(agency_data):
+    keys = worked_example("seamap.yml", agency_data / "seamap")["trawl_index"]
+    found = every_check(trawl.read_records(**keys | {"tows": keys["tows"]["file"]}))
+    assert_passes(found, "effort_values", "catch_values", "empty_share", "file_unused_columns")
+
+
+def test_a_row_or_a_year_in_another_unit_is_named_on_either_side(checks):
+    tows = TOWS.clean(1)["tows"]
+    tows.loc[5, ["catch", "effort"]] = [99999, 30]
+    found = checks(TOWS, tows=tows.assign(catch=tows["catch"].mask(tows.index == 9, 1e7)))
+    assert_flags(found, "effort_values", "row 7")
+    assert_flags(found, "catch_values", "11")
+    assert_flags(checks(TOWS, "tows/effort_year_low"), "effort_values", "2023 (1/")
+    assert_flags(checks(TOWS, "tows/year_in_grams"), "catch_values", "2023")
+    assert_flags(checks(MONTHLY, "lengths/length_mm_year_low"), "length_values", "2023 (1/10")
+    assert_flags(checks(BY_DEPTH, "tows/depth_in_feet"), "covariate_values", '"depth" in 2023')
+    assert_flags(checks(BY_DEPTH, "tows/depth_mark"), "covariate_values", "row 552")
+
+
+def test_zeros_that_were_lost_or_invented_are_named(checks):
+    assert_flags(checks(TOWS, "tows/half_coded_zero"), "empty_share", "2023")
+    assert_flags(checks(TOWS, "tows/zeros_dropped"), "empty_share", "2023 (0%")
+    assert_flags(checks(MONTHLY, "monthly_tows/all_zeros_dropped"), "monthly_zeros", "no empty tow")
+    tows = MONTHLY.clean(1)["monthly_tows"]
+    both = pd.concat([tows.assign(species="brown"), tows[tows["catch"] > 5].assign(species="white")])
+    assert_flags(checks(MONTHLY, monthly_tows=both, lengths=None), "monthly_zeros", "no row for white in 2018–2023")
+
+
+def test_a_change_of_vessel_season_depth_or_stations_is_named(checks):
+    assert_flags(checks(TOWS, "tows/vessel_changes"), "file_survey_changes", '"vessel" changes in 2023')
+    assert_flags(checks(TOWS, "tows/cruises_pooled"), "file_unused_columns", '"month" under "factors"')
+    assert_flags(checks(BY_DEPTH, "tows/depth_unread"), "file_unused_columns", '"depth" under "covariates"')
+    assert_flags(checks(MONTHLY, "monthly_tows/rich_stations_lost"), "monthly_stations", "May 2023", "below")
+
+
+def test_columns_that_follow_from_the_catch_or_the_year_are_not_taken_for_factors(checks):
+    tows = TOWS.clean(1)["tows"]
+    caught = np.where(tows["catch"] > 0, "yes", "no")
+    tows = tows.assign(present=caught, baskets=(tows["catch"] // 30).clip(upper=5), cruise=tows["year"] * 100 + 1)
+    assert_passes(checks(TOWS, tows=tows), "file_unused_columns", "file_survey_changes")
+
+
+def test_a_setting_or_an_effort_that_nothing_reads_is_named(checks):
+    assert_flags(checks(TOWS, eras=[[2016, 2023]]), "settings_used", '"eras"')
+    assert_flags(checks(MONTHLY, factors=["station"]), "settings_used", '"factors"')
+    one_zone = TOWS.clean(1)["tows"].assign(zone=1)
+    assert_flags(checks(TOWS, tows=one_zone, factors=["zone"]), "settings_used", '"zone" has only one value')
+    timed = MONTHLY.clean(1)["monthly_tows"].rename(columns={"effort": "Tow minutes"})
+    assert_flags(checks(MONTHLY, monthly_tows=timed), "file_unread_effort", "tow_minutes")
+
+
+def test_the_checks_on_the_records_reach_the_report():
+    keys = TOWS.clean(1)
+    keys |= flaws_of(TOWS)["tows/effort_year_high"](keys, np.random.default_rng(1)).keys
+    assert_flags(run_keys("trawl_index", keys).checks, "effort_values", "2023")
