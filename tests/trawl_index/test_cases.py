@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from damage.run import run_keys, run_report
+from damage.run import File, run_keys, run_report
+from simulation.trawl_survey import shifting_survey
 from support import assert_flags, assert_passes
 
 NAME = "trawl_index"
@@ -40,3 +41,20 @@ def test_a_year_with_no_catch_is_never_above_one_with_catches(cases):
     np.testing.assert_allclose(index["presence"] * index["positive_rate"], index["index"])
     assert index.loc[2023, "upper"] > index.loc[2022, "scaled"]
     assert_flags(found.checks, "years_without_catch", "2023")
+
+
+def test_a_column_of_dates_serves_for_the_year(cases):
+    tows = {"file": str(cases / "exports/date_in_index/tows.csv"), "columns": {"year": "date"}}
+    index = run_keys(NAME, {"tows": tows, "replicates": 20})["index"]
+    dated = pd.read_csv(tows["file"], parse_dates=["date"])
+    expected = dated["catch"].groupby(dated["date"].dt.year).mean()
+    assert index.set_index("year")["nominal"].to_dict() == expected.to_dict()
+    pd.testing.assert_frame_equal(run(cases, "exports/date_in_index", replicates=20)["index"], index)
+
+
+def test_a_species_picked_from_rows_of_catches_keeps_its_empty_tows():
+    tows = shifting_survey(np.random.default_rng(1), 4, 60)[0].round(4).rename_axis("haul").reset_index()
+    rows = pd.concat([tows[tows["catch"] > 0].assign(species="pink"), tows.assign(species="cod", catch=7.0)])
+    source = File(rows.to_csv(index=False).encode(), mapping={"pick": {"species": "pink"}})
+    picked, whole = (run_keys(NAME, {"tows": one, "replicates": 20})["index"] for one in (source, tows))
+    pd.testing.assert_frame_equal(picked[["n", "index", "cv"]], whole[["n", "index", "cv"]])
