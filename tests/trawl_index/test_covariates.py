@@ -44,7 +44,7 @@ def test_seamap_with_factors_a_spline_and_a_line_is_as_in_r(agency_data):
 def test_the_worked_example_of_cod_by_depth_is_as_in_r(agency_data):
     (series,) = trawl.read_records(**worked_example("cod-by-depth.yml", agency_data / "spatial")[NAME]).series.values()
     assert_as_in_r(
-        trawl.delta_lognormal(series.tows, covariates=series.covariates),
+        trawl.delta_lognormal(series.tows, series.factors),
         index=[47.52096450, 32.94473705, 31.85668454],
         cv=[0.1411955894, 0.1531239478, 0.1594526153],
         aic=[2348.775428, 3457.159102],

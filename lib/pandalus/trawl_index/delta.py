@@ -66,10 +66,12 @@ def delta_lognormal(
     select
         Whether each submodel drops factors, by backward selection on type 3 tests at ``alpha``.
     covariates
-        Columns of measurements, each with the degrees of freedom of its natural spline.
+        Columns of measurements, each with the degrees of freedom of its natural spline. By default, those of
+        the series that the tows were read for.
     """
     factors = [factor for factor in factors if tows[factor].nunique() > 1]
-    covariates = {name: df for name, df in (covariates or {}).items() if tows[name].nunique() > 1}
+    asked = tows.attrs.get("covariates", {}) if covariates is None else covariates
+    covariates = {name: df for name, df in asked.items() if tows[name].nunique() > 1}
     terms, empty = [*factors, *covariates], _levels_without_catch(tows, factors)
     while True:
         fit = fit_submodels(tows, factors, covariates, empty, (terms, terms), alpha if select else 1.0)

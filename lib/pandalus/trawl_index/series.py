@@ -134,6 +134,7 @@ def cut_series(key: str, records: Records, wanted: Mapping[str, SeriesKeys], per
         factors, covariates = codes_only if one.factors is None else one.factors, one.covariates or {}
         needed.loc[chosen, ["year", one.catch, *factors, *covariates]] = True
         tows = rows.loc[chosen, list(dict.fromkeys(["year", "effort", *factors, *covariates]))]
+        tows.attrs = {"covariates": covariates} if covariates else {}  # a project's notebook may not pass them on
         unit = one.unit or f"catch per {per or 'unit of effort'}"
         found[name] = Series(tows.assign(catch=rows.loc[chosen, one.catch]), factors, unit, key, covariates)
     for column in rows:
