@@ -121,7 +121,8 @@ def gulf() -> None:
         settings = assessment.Settings(**keys, **changes)
         records = assessment.read_fishery(catch, indices, sizes, settings, through=through)
         fit = assessment.fit_model(assessment.build_model(records.catch, records.indices, records.sizes, settings))
-        rows = results.estimates(assessment.jitter(fit, 5, np.random.default_rng(1))[0]).set_index(["quantity", "year"])
+        fit = assessment.jitter(fit, 5, np.random.default_rng(1))[0]
+        rows = results.estimates(fit).set_index(["quantity", "year"])
         scales = {"spawning_biomass": GRAMS[settings.catch_unit] / 1e6, "recruits": 1e-9, "f_trawl": 1}
         note(f"{case} (t, billions, a year):")
         for name, scale in scales.items():
@@ -129,6 +130,9 @@ def gulf() -> None:
             early, late = own.loc[1987:1991, "estimate"].mean(), own.loc[2007:2011, "estimate"].mean()
             estimate, lower, upper = own.loc[2011, ["estimate", "lower", "upper"]]
             note(f"  {name}: {estimate:,.2f} ({lower:,.2f} to {upper:,.2f}); 2007-11 over 1987-91: {late / early:.2f}")
+        if case == "all years":
+            for row in assessment.refit_assumptions(fit).itertuples():
+                note(f"  2022, {row.case}: {row.spawning_biomass * scales['spawning_biomass']:,.0f} t, {row.outcome}")
 
 
 if __name__ == "__main__":

@@ -53,7 +53,7 @@ def _fleets_and_their_sum(keys: Keys, rng: np.random.Generator) -> Damage:
     rows = keys["catch"]
     part = (rows["catch"] * rng.uniform(0.3, 0.4, len(rows))).round()
     fleets = [rows.assign(catch=part), rows.assign(fleet="trawl", catch=rows["catch"] - part)]
-    return Damage({"catch": pd.concat([*fleets, rows.assign(fleet="Statewide")])}, ["Statewide"])
+    return Damage({"catch": pd.concat([*fleets, rows.assign(fleet="Alaska")])}, ["Alaska"])
 
 
 def _discards_unread(keys: Keys, _: np.random.Generator) -> Damage:

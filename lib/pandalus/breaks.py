@@ -1,14 +1,22 @@
-"""Spikes and steps in a yearly series, judged on a log scale against the series' own scatter."""
+"""Breaks in a yearly series: spikes and steps, judged against its own scatter, and changes in how it was measured."""
+
+import re
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 from scipy import stats
+
+from pandalus import prose
+from pandalus.records import Records, fold
 
 # Pounds for kilograms is a factor of 2.2, and a year's own noise takes a little off it.
 _LEAST_FACTOR = 1.9
 _SCATTERS = 4
 _ALWAYS = 20  # in a short series a spike inflates the very scatter that it is judged by
 _FEWEST_VALUES = 5
+_UNITS = r"^(\w+[ _])?units?$"
+_CONDITIONS = r"^(vessel|boat|ship|gear|method|survey|source|area)([ _](name|id|type))?$"
 
 
 def spikes(values: pd.Series) -> pd.Series:
@@ -44,6 +52,28 @@ def steps(values: pd.Series) -> pd.Series:
     low, high = logs.rolling(2).min(), logs.rolling(2).max()
     gaps = _gap(low.shift(-1), high.shift(-1), low.shift(1), high.shift(1))
     return np.exp(gaps[gaps.abs() >= _least_gap(logs)])
+
+
+def unread_columns(records: Records, pattern: str) -> Iterator[tuple[str, pd.Series]]:
+    """The file's columns with such a name that no mapping of this input reads."""
+    read = {fold(header) for origin in records.origins for header in origin.headers.values()}
+    return ((name, cells) for name, cells in records.unread.items() if re.search(pattern, name) and name not in read)
+
+
+def unread_changes(records: Records, series: str, *, units_only: bool) -> list[str]:
+    """A warning for each unread column of units, vessels or the like that changes between a series' years."""
+    rows, found = records.frame, []
+    for name, cells in unread_columns(records, _UNITS if units_only else f"{_UNITS}|{_CONDITIONS}"):
+        filled = rows.assign(cell=cells.map(fold), series=rows.get(series, "")).query("cell != ''")
+        yearly = filled.groupby(["series", "year"])["cell"].agg(frozenset)
+        before = yearly.groupby("series").shift()
+        if len(years := yearly[before.notna() & (yearly != before)].index.get_level_values("year")):
+            found.append(
+                f'The column "{name}" of {records.name} is not read, but changes in {prose.years(years)}. If the '
+                "values then measure something else, that is mistaken for a change in the stock. Convert them, or "
+                "map each period on its own."
+            )
+    return found
 
 
 def _expected(logs: pd.Series) -> tuple[pd.Series, pd.Series]:

@@ -102,8 +102,8 @@ def test_a_cv_in_percent_or_mistyped(checked, factor, first, words):
 
 def test_what_is_counted_twice(checked):
     sport = CATCH.assign(fleet="sport", catch=np.linspace(1e4, 5e4, len(CATCH)))
-    both = CATCH.assign(fleet="Statewide", catch=CATCH["catch"] + sport["catch"])
-    assert_flags(checked(pd.concat([CATCH, sport, both])), "counted_twice", "Statewide", status="fail")
+    both = CATCH.assign(fleet="Alaska", catch=CATCH["catch"] + sport["catch"])
+    assert_flags(checked(pd.concat([CATCH, sport, both])), "counted_twice", "Alaska", status="fail")
     assert_flags(checked(index=INDEX.assign(index=CATCH["catch"])), "counted_twice", "catch itself", status="fail")
     assert_flags(checked(index=pd.concat([INDEX, INDEX.assign(series="copy")])), "counted_twice", "copy", status="warn")
 

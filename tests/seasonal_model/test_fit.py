@@ -17,7 +17,7 @@ from pandalus.records.source import BUILD_FOLDER
 from pandalus.seasonal_model import dynamics, results, text
 from pandalus.seasonal_model.likelihood import objective_and_gradient
 from simulation.seasonal_shrimp import simulate
-from support import result, statuses
+from support import assert_flags, assert_passes, result, statuses
 
 FISHERY = simulate(np.random.default_rng(7), 2018, 2023, bin_mm=20)
 LIMITS = {"depletion": 0.02, "f": {"Inshore": 0.3}}
@@ -129,6 +129,96 @@ def test_each_check_on_the_search_can_fail(fit, refits):
     tight = fit.model.parameters.copy()
     tight.loc["log_r0", "upper_bound"] = fit.values["log_r0"] + 1e-4
     assert failures(replace(fit, model=replace(fit.model, parameters=tight))) == {"bounds"}
+
+
+def test_each_check_on_the_fit_passes_and_can_be_made_not_to(fit, refits):
+    def checked(fit=fit, **changes):
+        return assessment.run_checks(fit, **refits | changes)
+
+    def with_outputs(**outputs):
+        return checked(replace(fit, outputs=fit.outputs | outputs))
+
+    checks, (jitters, peeled, profile) = checked(), refits.values()
+    assert_passes(checks, "gradient", "hessian", "bounds", "catch_matched", "jittered_starts", "retrospective_bias")
+    assert_passes(checks, "likelihood_profile", "precision", "recruitment_deviations", "index_fit", "size_fit")
+    assert_passes(checks, "index_residuals", "size_residuals")
+    unsettled = checked(
+        replace(fit, gradient=fit.gradient + 0.1), jitters=jitters[:1], peeled=peeled.query("peel == 0")
+    )
+    assert_flags(unsettled, "gradient", "did not reach")
+    assert_flags(unsettled, "hessian", "no standard errors")
+    assert_flags(unsettled, "jittered_starts", "No other")
+    assert_flags(unsettled, "retrospective_bias", "not refitted")
+    assert_flags(checked(profile=profile.assign(total=[1, 0, 3])), "likelihood_profile", "low values")
+    assert_flags(checked(replace(fit, slopes=fit.slopes * 100)), "precision", status="fail")
+    tight = fit.model.parameters.copy()
+    tight.loc["steepness", "upper_bound"] = fit.values["steepness"]
+    assert_flags(
+        checked(replace(fit, model=replace(fit.model, parameters=tight))), "bounds", "Steepness", status="warn"
+    )
+    assert_flags(with_outputs(catch=fit.outputs["catch"] * 0.99), "catch_matched", status="fail")
+    assert_flags(with_outputs(deviations=np.where(fit.model.years == 2020, 2, 0)), "recruitment_deviations", "2020")
+    assert_flags(with_outputs(index_sd=fit.outputs["index_sd"] / 3), "index_fit", "estuary")
+    assert_flags(with_outputs(shares=np.roll(fit.outputs["shares"], 1, axis=2)), "size_fit")
+    in_pounds = fit.model.indices.eval("series == 'offshore' and year == 2021").to_numpy() * np.log(2.2)
+    assert_flags(with_outputs(log_index=fit.outputs["log_index"] - in_pounds), "index_residuals", "12 seasons of 2021")
+    shares = fit.outputs["shares"].copy()
+    shares[-1, 5] = np.roll(shares[-1, 5], 2)
+    assert_flags(with_outputs(shares=shares), "size_residuals", "season 6 of 2023")
+
+
+@pytest.fixture(scope="module")
+def assumptions(fit):
+    before = objective_and_gradient._cache_size()
+    found = assessment.refit_assumptions(fit)
+    assert objective_and_gradient._cache_size() == before
+    return found
+
+
+def test_a_refit_from_the_optimum_is_the_fit_that_the_setting_gives_from_the_start(fit, assumptions):
+    weights = zip(fit.model.series.index, fit.model.data.size_weight, strict=True)
+    series = {name: {"size_weight": weight} for name, weight in weights}
+    model = model_of(natural_mortality=3.24 * 0.75, series=series)
+    last = results.annual(results.estimates(assessment.fit_model(model))).iloc[-1]
+    names, rows = results.quantities(model), assumptions.set_index("case")
+    assert_allclose(rows.loc["Natural mortality 2.43", names].astype(float), last[names], rtol=0.01)
+    assert_allclose(rows.loc["As fitted", names].astype(float), results.annual(results.estimates(fit))[names].iloc[-1])
+
+
+def test_the_records_rule_out_a_growth_far_from_the_truth_but_no_fixed_value(assumptions):
+    outcomes = assumptions.groupby("assumption")["outcome"].agg(set)
+    assert outcomes["growth"] == {"ruled out"}
+    assert outcomes["natural mortality"] == outcomes["maturity"] == {"counts"}
+    single = assumptions.query("outcome == 'counts' and assumption != 'two together'")["spawning_biomass"]
+    lowest, highest = results.ranges(assumptions).loc["spawning_biomass"]
+    assert lowest < single.min() < single.max() < highest
+
+
+def test_a_status_that_other_assumptions_overturn_is_not_stated(fit, refits, assumptions):
+    limit = 0.5 * (assumptions["f_offshore"][0] + results.ranges(assumptions).loc["f_offshore", "highest"])
+    settings = assessment.Settings(reference_points={"depletion": 0.02, "f": {"offshore": limit}})
+    near = replace(fit, model=replace(fit.model, settings=settings))
+    assert results.status(near, withheld=False)["status"].tolist() == ["not overfished", "not overfishing"]
+    status = results.status(near, withheld=False, sensitivity=assumptions)
+    assert status["status"].tolist() == ["not overfished", "uncertain"]
+    assert status["probability"].isna().tolist() == [False, True]
+    findings = text.findings(near.model, results.estimates(near), status, [], assumptions)
+    assert "Other plausible assumptions give" in findings[0]
+    assert "it depends on the assumptions whether overfishing is occurring" in findings[0]
+    assert "brown shrimp" in findings[-1]
+    checks = assessment.run_checks(near, **refits, sensitivity=assumptions)
+    assert_flags(checks, "sensitivity", '"Apical F, offshore" crosses its limit with natural mortality', status="warn")
+
+
+def test_sensitivity_passes_only_if_it_was_tried_and_is_slight(fit, refits, assumptions):
+    def checked(cases):
+        return assessment.run_checks(fit, **refits, sensitivity=cases)
+
+    slight = assumptions.query("assumption in ('none', 'steepness', 'recruitment')")
+    assert_passes(checked(slight), "sensitivity")
+    assert_flags(checked(assumptions), "sensitivity", "rests most on")
+    assert_flags(checked(slight.assign(outcome=["counts"] * 3 + ["not converged"])), "sensitivity", "did not converge")
+    assert_flags(checked(assessment.refit_assumptions(fit, wanted=False)), "sensitivity", "No other assumptions")
 
 
 def test_f_takes_each_fleets_catch_or_stops_at_its_limit():

@@ -44,6 +44,7 @@ def model_of(folder, settings=None, **tables):
         (changed("indices", 0, season=0), "season 0 is outside 1 to 12"),
         (changed("sizes", 0, series="inshor", value=5), 'nor a series in indices.csv. Did you mean "inshore"?'),
         (changed("indices", 0, cv=0), "an index needs a CV above 0"),
+        (changed("indices", 0, cv=25), 'give "units: {cv: percent}"'),
         (changed("catch", 0, catch=None), "there is no value"),
         ({"catch": SMALL["catch"].query("year != 2022")}, "there is no catch for 2022"),
         ({"settlement_seasons": [2, 14]}, "settlement_seasons has season 14"),

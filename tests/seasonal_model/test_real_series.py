@@ -20,3 +20,5 @@ def test_the_gulf_records_give_the_papers_trends(agency_data):
     assert annual.notna().all(axis=None)
     assert change["spawning_biomass"] > 1.5
     assert change["f_trawl"] < 0.7
+    lowest, highest = results.ranges(assessment.refit_assumptions(fit)).loc["spawning_biomass"]
+    assert lowest < 0.5 * annual["spawning_biomass"].iloc[-1] < 0.25 * highest

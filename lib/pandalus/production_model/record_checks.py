@@ -1,26 +1,23 @@
 """Checks on the catches and indices themselves, which need no fit. A ``fail`` voids every harvest rule."""
 
-import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from itertools import combinations
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from pandalus import prose
+from pandalus import breaks, prose
 from pandalus.checks import Check, verdict
 from pandalus.production_model.series_checks import each_series, series_checks
-from pandalus.records import Records, fold
+from pandalus.records import Records
 
 if TYPE_CHECKING:
     from pandalus.production_model.inputs import Fishery
 
 _CV_RANGE, _CV_STRAY = (0.01, 2), 5
 _FEWEST_SHARED = 5
-_UNITS = re.compile(r"^(\w+[ _])?units?$")
-_CONDITIONS = re.compile(rf"{_UNITS.pattern}|^(vessel|boat|ship|gear|method|survey|source|area)([ _](name|id|type))?$")
-_REMOVALS = re.compile(r"discard|bycatch|unreported|illegal|recreational|subsistence|noncommercial")
+_REMOVALS = r"discard|bycatch|unreported|illegal|recreational|subsistence|noncommercial"
 
 
 def record_checks(stock: "Fishery", confirmed: Collection[int] = ()) -> list[Check]:
@@ -98,30 +95,9 @@ def _file_columns(catch: Records, index: Records) -> Check | None:
     found = [
         f'The column "{name}" of {catch.name} is not read. If it holds removals that the catch does not, the stock '
         'and its yield are larger than estimated: add it under "columns".'
-        for name, cells in _unread(catch, _REMOVALS)
+        for name, cells in breaks.unread_columns(catch, _REMOVALS)
         if (pd.to_numeric(cells, errors="coerce") > 0).any()
     ]
-    for records, pattern in ((catch, _UNITS), (index, _CONDITIONS)):
-        for name, cells in _unread(records, pattern):
-            if years := _changes(cells, records):
-                found.append(
-                    f'The column "{name}" of {records.name} is not read, but changes in {prose.years(years)}. If the '
-                    "values then measure something else, that is mistaken for a change in the stock. Convert them, or "
-                    "map each period on its own."
-                )
+    found += breaks.unread_changes(catch, "fleet", units_only=True)
+    found += breaks.unread_changes(index, "series", units_only=False)
     return Check("file_columns", "warn", " ".join(found)) if found else None
-
-
-def _unread(records: Records, pattern: re.Pattern[str]) -> Iterator[tuple[str, pd.Series]]:
-    """Not a column that another mapping of the same input reads."""
-    read = {fold(header) for origin in records.origins for header in origin.headers.values()}
-    return ((name, cells) for name, cells in records.unread.items() if pattern.search(name) and name not in read)
-
-
-def _changes(cells: pd.Series, records: Records) -> set[int]:
-    """The years in which a series' cell is not what it last was."""
-    years: set[int] = set()
-    for own in each_series(records):
-        filled = cells[own.index].map(fold).loc[lambda text: text != ""]
-        years |= set(own["year"][filled.index[filled != filled.shift()][1:]])
-    return years

@@ -10,6 +10,7 @@ from pandalus.seasonal_model.diagnostics import jitter, mohns_rho, profile_r0, r
 from pandalus.seasonal_model.fit import fit_model
 from pandalus.seasonal_model.inputs import read_fishery
 from pandalus.seasonal_model.model import build_model
+from pandalus.seasonal_model.sensitivity import refit_assumptions
 from pandalus.seasonal_model.settings import Settings
 
 __all__ = [
@@ -21,6 +22,7 @@ __all__ = [
     "plots",
     "profile_r0",
     "read_fishery",
+    "refit_assumptions",
     "results",
     "retrospective",
     "run_checks",

@@ -8,19 +8,30 @@ from pandalus.checks import Check, verdict
 from pandalus.seasonal_model import results
 from pandalus.seasonal_model.diagnostics import SAME_OPTIMUM, mohns_rho
 from pandalus.seasonal_model.fit import Fit
-from pandalus.seasonal_model.model import Model
+from pandalus.seasonal_model.record_checks import places, record_checks
 from pandalus.seasonal_model.search import GRADIENT_LIMIT
+from pandalus.seasonal_model.size_bins import SAMPLE
+from pandalus.seasonal_model.text import quantity_name
 
-_CATCH_ERROR, _ODD_CATCH, _ABSURD_CATCH = 1e-4, 4, 10
+_CATCH_ERROR = 1e-4
 _RHO_USUAL, _RHO_TOLERABLE = (-0.22, 0.30), (-0.5, 1.0)
 _AS_LIKELY = 1.92  # half the 95% point of chi-squared with one degree of freedom
 _RESIDUAL_SD, _SIZE_MISFIT = 1.5, 0.1
+_STRAY_RESIDUAL, _STRAY_SAMPLE = 4.5, 0.25
+_SENSITIVE = 2  # the highest spawning biomass over the lowest
 
 
-def run_checks(fit: Fit, jitters: pd.DataFrame, peeled: pd.DataFrame, profile: pd.DataFrame) -> list[Check]:
+def run_checks(
+    fit: Fit,
+    jitters: pd.DataFrame,
+    peeled: pd.DataFrame,
+    profile: pd.DataFrame,
+    sensitivity: pd.DataFrame | None = None,
+) -> list[Check]:
     """The checks on the search, its refits, the fit to the data, and the records."""
     last = results.estimates(fit).query("quantity == 'spawning_biomass'").iloc[-1]
     return [
+        *([] if sensitivity is None else [_sensitivity(fit, sensitivity)]),
         _gradient(fit),
         _hessian(fit),
         _bounds(fit),
@@ -32,10 +43,38 @@ def run_checks(fit: Fit, jitters: pd.DataFrame, peeled: pd.DataFrame, profile: p
         _recruitment(fit),
         _index_fit(fit),
         _size_fit(fit),
-        _catch_outliers(fit.model),
-        _catch_records(fit.model),
-        _selectivity(fit.model),
+        _index_residuals(fit),
+        _size_residuals(fit),
+        *record_checks(fit.model),
     ]
+
+
+def _sensitivity(fit: Fit, cases: pd.DataFrame) -> Check:
+    name = "sensitivity"
+    if cases.empty:
+        return Check(name, "warn", "No other assumptions were tried, and the intervals leave out all doubt of them.")
+    counted = cases[cases["outcome"] == "counts"]
+    biomass, single = counted["spawning_biomass"], counted[counted["assumption"] != "two together"]
+    found = (
+        f"Under other plausible assumptions the spawning biomass of {fit.model.years[-1]} runs from "
+        f"{prose.interval(biomass.min(), biomass.max())} {fit.model.settings.catch_unit}."
+    )
+    moves = np.log(single["spawning_biomass"] / biomass.iloc[0]).abs().groupby(single["assumption"]).max()
+    problems = (
+        [f"It rests most on {prose.listing(moves.nlargest(3).index)}."]
+        if biomass.max() > _SENSITIVE * biomass.min()
+        else []
+    )
+    for row in results.status(fit, withheld=False, sensitivity=cases).query("status == 'uncertain'").itertuples():
+        across = single[(single[row.quantity] > row.limit) != (row.estimate > row.limit)]
+        causes = prose.listing(across["assumption"].unique()) or "two of them together"
+        problems.append(f'"{quantity_name(row.quantity)}" crosses its limit with {causes}.')
+    if len(lost := cases.loc[cases["outcome"] == "not converged", "assumption"].unique()):
+        problems.append(f"A refit for {prose.listing(lost)} did not converge, so the range may be wider.")
+    remedy = (
+        "The intervals leave that doubt out. Allow for it, and give values measured on this stock if there are any."
+    )
+    return verdict(name, problems, " ".join([found, *problems, remedy]), found)
 
 
 def _gradient(fit: Fit) -> Check:
@@ -66,10 +105,6 @@ def _bounds(fit: Fit) -> Check:
     return verdict("bounds", len(stuck), found, "No estimate is at a bound.", "fail" if sets_scale else "warn")
 
 
-def _places(rows: pd.DataFrame) -> str:
-    return prose.listing((f"{row.fleet} in season {row.season} of {row.year}" for row in rows.itertuples()), most=3)
-
-
 def _catch_matched(fit: Fit) -> Check:
     rows, most = results.catch_fits(fit), fit.model.settings.max_f
     matched = (rows["expected"] - rows["catch"]).abs() <= _CATCH_ERROR * rows["catch"]
@@ -77,7 +112,7 @@ def _catch_matched(fit: Fit) -> Check:
     return verdict(
         "catch_matched",
         len(missed),
-        f"No F below {most:g} a season can take the catch of {_places(missed)}. Check that catch and its unit.",
+        f"No F below {most:g} a season can take the catch of {places(missed)}. Check that catch and its unit.",
         f"Every catch is matched to within {prose.percent(_CATCH_ERROR, 2)}.",
         "fail",
     )
@@ -181,41 +216,36 @@ def _size_fit(fit: Fit) -> Check:
     )
 
 
-def _catch_outliers(model: Model) -> Check:
-    """A mistyped catch need not defeat F: the fit can make the whole stock large enough to supply it."""
-    rows = model.catch.groupby(["year", "season", "fleet"], as_index=False)["catch"].sum().query("catch > 0")
-    usual = rows.groupby(["fleet", "season"])["catch"].transform("quantile", 0.75, interpolation="lower")
-    busiest = rows.groupby("year")["catch"].max().median()
-    rows = rows.assign(times=rows["catch"] / usual.clip(lower=busiest / 4))
-    odd = rows[rows["times"] > _ODD_CATCH].sort_values("times", ascending=False)
+def _index_residuals(fit: Fit) -> Check:
+    """A value, or a whole year of a series, that the other records contradict."""
+    rows = results.index_fits(fit)
+    scatter = 1.4826 * rows["residual"].abs().groupby(rows["series"]).transform("median")
+    rows["residual"] /= scatter.clip(lower=1)
+    of_year = rows.groupby(["series", "year"])["residual"]
+    # The median, so that one stray value does not condemn its year; its standard error is a quarter above the mean's.
+    together = of_year.transform("median") * np.sqrt(of_year.transform("size")) / 1.25
+    odd = rows[np.maximum(rows["residual"].abs(), together.abs()) > _STRAY_RESIDUAL]
     return verdict(
-        "catch_outliers",
+        "index_residuals",
         len(odd),
-        f"The catch of {_places(odd)} is over {_ODD_CATCH} times the usual for the season. "
-        "The size of the whole stock can rest on one such catch; check it and its unit.",
-        "No large catch is far above the usual for its season.",
-        "fail" if rows["times"].max() > _ABSURD_CATCH else "warn",
+        f"The index of {places(odd)} is far from what the other records imply. It pulls the recruits and biomass of "
+        "that time toward it. Check the value and its unit, and leave it empty if it is not to be trusted.",
+        f"No index, and no year of one, lies {_STRAY_RESIDUAL:g} standard errors from the fit.",
     )
 
 
-def _catch_records(model: Model) -> Check:
-    rows = model.catch
-    usual = rows[[key for key in ("fleet", "season", "category") if key in rows]].drop_duplicates()
-    expected = usual.merge(rows[["year"]].drop_duplicates(), how="cross").merge(rows, how="left")
-    gaps = expected.loc[expected["catch"].isna(), ["year", "season", "fleet"]].drop_duplicates()
-    gaps = gaps.sort_values(["year", "season", "fleet"], ascending=[False, True, True])
+def _size_residuals(fit: Fit) -> Check:
+    bins = results.size_fits(fit)
+    rows = (
+        bins.assign(share=(bins["observed"] - bins["expected"]).abs() / 2)
+        .groupby(SAMPLE, as_index=False)["share"]
+        .sum()
+    )
+    odd = rows[rows["share"] > (4 * rows.groupby("series")["share"].transform("median")).clip(lower=_STRAY_SAMPLE)]
     return verdict(
-        "catch_records",
-        len(gaps),
-        f"A row of catch that other years have is missing for {_places(gaps)}. The model removes nothing for it. "
-        "Give the catch, or 0 if there was none.",
-        "Each fleet has a catch for the same seasons in every year.",
-        "fail" if (gaps["year"] == model.years[-1]).any() else "warn",
+        "size_residuals",
+        len(odd),
+        f"The sizes of {places(odd)} fit far worse than the series' other samples. They bend the estimates of growth, "
+        "selectivity and recruits. Check their values and bins, and leave out a sample that is not whole.",
+        "No size composition fits far worse than the others of its series.",
     )
-
-
-def _selectivity(model: Model) -> Check:
-    assumed = model.series.loc[model.series["selectivity_assumed"], "selectivity_of"]
-    pairs = prose.listing(f"{name} is given that of {owner}" for name, owner in assumed.items())
-    found = f"A series with no sizes has no selectivity of its own: {pairs}. Say in the report file which it shares."
-    return verdict("selectivity", pairs, found, "Each selectivity rests on size compositions or on the report file.")

@@ -12,6 +12,7 @@ from pandalus import prose
 from pandalus.errors import suggestion
 from pandalus.parameters import Seed, Year
 from pandalus.records import Input, Records, columns, fold, natural_sorted, raise_faults, read_table
+from pandalus.seasonal_model.file_checks import OUTSIDE, ZERO_INDEX, note_doubts
 from pandalus.seasonal_model.model import build_model
 from pandalus.seasonal_model.settings import Settings
 from pandalus.seasonal_model.size_bins import SAMPLE
@@ -28,6 +29,7 @@ class Parameters(Settings):
     jitters: int = Field(ge=0, le=1000)
     peels: int = Field(ge=0, le=30)
     profile_points: int = Field(ge=0, le=100)
+    sensitivity: bool = True
 
 
 _WHEN = {"year": columns.year(), "season": columns.number(at_least=None, whole=True)}
@@ -41,7 +43,7 @@ INDICES = pa.DataFrameSchema(
         **_WHEN,
         "series": columns.label(required=False),
         "index": columns.number(nullable=True),
-        "cv": columns.number(at_most=10, nullable=True),
+        "cv": columns.number("proportion", nullable=True),
         "category": columns.label(required=False),
     },
     unique=[*SAMPLE, "category"],
@@ -76,10 +78,11 @@ def read_fishery(catch: Any, indices: Any, sizes: Any, settings: Settings, *, th
     raise_faults(*inputs.values())
     years = inputs["catch"].frame["year"]
     for records in (inputs["indices"], inputs["sizes"]):
-        records.leave_out(~records.frame["year"].between(years.min(), years.max()), "outside the years of catch")
+        records.leave_out(~records.frame["year"].between(years.min(), years.max()), OUTSIDE)
         if records.frame.empty:
             records.refuse(f"{records.name}: there are no rows to use ({records.left_out}).")
     raise_faults(*inputs.values())
+    note_doubts(inputs, settings)
     return Fishery(inputs["catch"].table(), inputs["indices"].table(), inputs["sizes"].table(), inputs)
 
 
@@ -132,9 +135,11 @@ def _check_indices(indices: Records) -> None:
         usual = indices.frame.groupby("series")["category"].transform("nunique")
         indices.leave_out(indices.frame.groupby(SAMPLE)["category"].transform("size") < usual, "lacking a category")
     total = indices.frame.groupby(SAMPLE)["index"].transform("sum")
-    indices.leave_out(total == 0, "with an index of zero, which has no logarithm")
+    indices.leave_out(total == 0, ZERO_INDEX)
     rows = indices.frame
     indices.reject((rows["index"] > 0) & ~(rows["cv"] > 0), "cv", "an index needs a CV above 0")
+    hint = 'the CV is over 10. If these are percentages, give "units: {cv: percent}" in the mapping'
+    indices.reject(rows["cv"] > 10, "cv", pd.Series(hint, rows.index))
 
 
 def _check_sizes(sizes: Records) -> None:

@@ -10,7 +10,7 @@ from pandalus import prose
 from pandalus.errors import InputError
 from pandalus.seasonal_model import parameter_table
 from pandalus.seasonal_model.series import describe_series
-from pandalus.seasonal_model.settings import GRAMS, Settings
+from pandalus.seasonal_model.settings import GRAMS, Maturity, Settings
 from pandalus.seasonal_model.size_bins import SAMPLE, length_at_count, overlap, whole_samples
 
 _BURN_IN_MEAN_OF = 3
@@ -98,7 +98,7 @@ def build_model(catch: pd.DataFrame, indices: pd.DataFrame, sizes: pd.DataFrame,
     data = Data(
         edges_mm=edges,
         weight=weight,
-        maturity=(1 + np.tanh(settings.maturity.slope * (lengths - settings.maturity.l50_mm) / 2)) / 2,
+        maturity=maturity_at(lengths, settings.maturity),
         settlement=np.array(settings.settlements) - 1,
         spawning=np.array(settings.spawning_season - 1),
         ages=np.arange(settings.max_age + 1),
@@ -119,6 +119,11 @@ def build_model(catch: pd.DataFrame, indices: pd.DataFrame, sizes: pd.DataFrame,
         **_size_arrays(sizes, years, series, settings.seasons, edges, weight),
     )
     return Model(settings, years, series, catch, indices, sizes, parameters, data)
+
+
+def maturity_at(lengths_mm: np.ndarray, maturity: Maturity) -> np.ndarray:
+    """The share of females that is mature at each length."""
+    return (1 + np.tanh(maturity.slope * (lengths_mm - maturity.l50_mm) / 2)) / 2
 
 
 def _middles(edges: np.ndarray) -> np.ndarray:

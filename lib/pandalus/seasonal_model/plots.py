@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from pandalus import plots, prose
 from pandalus.seasonal_model.model import Model
-from pandalus.seasonal_model.results import Z95
+from pandalus.seasonal_model.results import Z95, ranges
 from pandalus.seasonal_model.text import quantity_name, recruit_unit
 
 _UNIT_WORDS = {"t": "Tonnes", "kg": "Kilograms", "lb": "Pounds"}
@@ -39,13 +39,16 @@ def _broken_line(ax: Axes, time: pd.Series, values: pd.Series, **line: Any) -> N
     ax.plot(*(np.insert(part.to_numpy(float), gaps, np.nan) for part in (time, values)), **line)
 
 
-def stock(estimates: pd.DataFrame, model: Model, status: pd.DataFrame) -> Figure:
-    """Spawning biomass, recruits and each fleet's apical F, with their limits."""
+def stock(
+    estimates: pd.DataFrame, model: Model, status: pd.DataFrame, sensitivity: pd.DataFrame | None = None
+) -> Figure:
+    """Spawning biomass, recruits and each fleet's apical F, with their limits and the last year's range."""
     names = ["spawning_biomass", "recruits", *(f"f_{fleet}" for fleet in model.fleets)]
     names += ["spr"] * (len(names) % 2)  # to fill the row
     figure, axes = plots.panels(len(names), 2, 1.9, sharex=True)
     limits, alt = status.dropna(subset="status").set_index("quantity")["limit"], []
     biomass, depletion = (estimates.loc[estimates["quantity"] == name, "estimate"] for name in (names[0], "depletion"))
+    spans = ranges(sensitivity)
     for ax, name in zip(axes, names, strict=True):
         rows = estimates[estimates["quantity"] == name].copy()
         divisor, word = recruit_unit(rows["estimate"]) if name == "recruits" else (1, "")
@@ -57,6 +60,9 @@ def stock(estimates: pd.DataFrame, model: Model, status: pd.DataFrame) -> Figure
             level = limits["depletion"] * biomass.iloc[-1] / depletion.iloc[-1]
             label = f"Limit: {prose.percent(limits['depletion'])} of unfished"
             ax.axhline(level, color=plots.INK, linestyle=":", linewidth=1.1, label=label)
+        if name in spans.index:
+            ends = spans.loc[name] / divisor
+            ax.plot([model.years[-1]] * 2, ends, color=plots.GREY, marker="_", markersize=6, label="Other assumptions")
         ax.set_title(quantity_name(name))
         ax.set_ylim(top=min(ax.get_ylim()[1], 3 * max(rows["estimate"].max(), limits.get(name, 0))))
         units = {names[0]: model.settings.catch_unit, "recruits": f"{word.capitalize()}s", "spr": "Share of unfished"}

@@ -38,8 +38,19 @@ def annual(estimates: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns).reset_index()
 
 
-def status(fit: Fit, *, withheld: bool) -> pd.DataFrame:
-    """The last year against each reference point, with the probability of being on its wrong side."""
+def ranges(sensitivity: pd.DataFrame | None) -> pd.DataFrame:
+    """Each quantity's ``lowest`` and ``highest`` value in the last year, among the assumptions that count."""
+    if sensitivity is None or sensitivity.empty:
+        return pd.DataFrame(columns=["lowest", "highest"], dtype=float)
+    counted = sensitivity[sensitivity["outcome"] == "counts"].drop(columns=["assumption", "case", "change", "outcome"])
+    return pd.DataFrame({"lowest": counted.min(), "highest": counted.max()})
+
+
+def status(fit: Fit, *, withheld: bool, sensitivity: pd.DataFrame | None = None) -> pd.DataFrame:
+    """The last year against each reference point, with the probability of being on its wrong side.
+
+    Where other assumptions put the stock on both sides of a limit, its status is "uncertain", with no probability.
+    """
     points, last = fit.model.settings.reference_points, estimates(fit).groupby("quantity").tail(1).set_index("quantity")
     limits = {name: limit for name, limit in points if name != "f" and limit}
     limits |= {f"f_{find_label(name, fit.model.fleets, 'reference_points.f')}": f for name, f in points.f.items()}
@@ -50,8 +61,11 @@ def status(fit: Fit, *, withheld: bool) -> pd.DataFrame:
     table["probability"] = ndtr(distance / (table["se"] / table["estimate"].where(table["estimate"] > 0, 1)))
     words = np.where(table["quantity"].isin(["spawning_biomass", "depletion"]), "overfished", "overfishing")
     table["status"] = [word if beyond else f"not {word}" for word, beyond in zip(words, distance > 0, strict=True)]
+    table[["lowest", "highest"]] = ranges(sensitivity).reindex(list(limits)).to_numpy(float)
+    flips = (table["lowest"] < table["limit"]) & (table["limit"] < table["highest"])
+    table = table.assign(probability=table["probability"].mask(flips), status=table["status"].mask(flips, "uncertain"))
     if withheld:
-        table[["estimate", "se", "lower", "upper", "probability", "status"]] = np.nan
+        table[["estimate", "se", "lower", "upper", "probability", "status", "lowest", "highest"]] = np.nan
     return table
 
 

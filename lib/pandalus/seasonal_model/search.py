@@ -12,7 +12,7 @@ RIDGE = 1e-3
 """A faint pull toward the middle of the bounds, without which a parameter at one would never settle."""
 
 GRADIENT_LIMIT = 1e-3
-_STEP, _ROUNDS = 1e-5, 3
+_STEP, _ROUNDS, _NEAR = 1e-5, 3, 0.02
 Outputs = dict[str, np.ndarray]
 
 
@@ -68,8 +68,7 @@ class Search:
         """BFGS, in coordinates in which ``hessian`` is the identity, so that a nearby optimum takes few steps."""
         from scipy.optimize import minimize
 
-        curvature, directions = np.linalg.eigh(hessian)
-        basis = directions / np.sqrt(np.maximum(np.abs(curvature), 1))
+        basis = _whitening(hessian)
 
         def in_basis(move: np.ndarray) -> tuple[float, np.ndarray]:
             value, gradient, _ = self.evaluate(point + basis @ move)
@@ -88,3 +87,18 @@ class Search:
                 break
             hessian = None
         return point
+
+    def approach(self, point: np.ndarray, hessian: np.ndarray) -> tuple[np.ndarray, bool]:
+        """Descend to within a small part of a standard error of the least, in far fewer steps; and say if it did."""
+        for attempt in range(_ROUNDS):
+            hessian = self.rough_hessian(point) if attempt else hessian
+            point = self.descend(point, hessian, _NEAR, 200)
+            value, gradient, _ = self.evaluate(point)
+            if np.isfinite(value) and np.abs(gradient @ _whitening(hessian)).max(initial=0) <= _NEAR:
+                return point, True
+        return point, False
+
+
+def _whitening(hessian: np.ndarray) -> np.ndarray:
+    curvature, directions = np.linalg.eigh(hessian)
+    return directions / np.sqrt(np.maximum(np.abs(curvature), 1))

@@ -123,9 +123,11 @@ def annual(frame: pd.DataFrame, model: Model) -> dict[str, Any]:
 def status(frame: pd.DataFrame, model: Model) -> dict[str, Any]:
     """The last year against each reference point."""
     unit = {"spawning_biomass": f" ({model.settings.catch_unit})"}
+    spans = frame.reindex(columns=["lowest", "highest"])
     shown = frame.assign(
         quantity=[quantity_name(name) + unit.get(name, "") for name in frame["quantity"]],
         interval=[prose.interval(*row) if pd.notna(row[0]) else None for row in frame[["lower", "upper"]].to_numpy()],
+        span=[prose.interval(*row) if pd.notna(row[0]) else None for row in spans.to_numpy()],
         probability=[_chance(value) for value in frame["probability"]],
         status=[word.capitalize() if isinstance(word, str) else "Withheld" for word in frame["status"]],
     )
@@ -133,9 +135,28 @@ def status(frame: pd.DataFrame, model: Model) -> dict[str, Any]:
         "quantity": "Measure",
         "estimate": Column("Estimate", each=True),
         "interval": "95% interval",
+        **({"span": "Other assumptions"} if spans.notna().any(axis=None) else {}),
         "limit": Column("Limit", each=True),
         "probability": "Chance beyond limit",
         "status": "Status",
+    }
+    return {"frame": frame, "shown": shown, "columns": columns}
+
+
+def sensitivity(frame: pd.DataFrame, model: Model) -> dict[str, Any]:
+    """The last year under each assumption. A case that does not count shows why, and no estimates."""
+    counts = frame["outcome"] == "counts"
+    names = ["spawning_biomass", "depletion", *(f"f_{fleet}" for fleet in model.fleets[:3])]
+    shown = frame.assign(
+        **{name: frame[name].where(counts) for name in names},
+        case=frame["case"].where(counts, frame["case"] + ": " + frame["outcome"]),
+    )
+    columns = {
+        "case": "Assumption",
+        "spawning_biomass": Column(f"Spawners ({model.settings.catch_unit})", prose.decimals(frame[names[0]].iloc[0])),
+        "depletion": Column("Share of unfished", 2),
+        **{name: Column(name.removeprefix("f_"), 2, "Apical F") for name in names[2:]},
+        "change": Column("Added misfit", 1),
     }
     return {"frame": frame, "shown": shown, "columns": columns}
 

@@ -1,5 +1,7 @@
 """The chapter's sentences."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
@@ -8,7 +10,9 @@ from pandalus.chapter import KeyFigure
 from pandalus.checks import Check, failed
 from pandalus.seasonal_model.fit import Fit
 from pandalus.seasonal_model.model import Model
-from pandalus.seasonal_model.settings import GRAMS
+from pandalus.seasonal_model.results import ranges
+from pandalus.seasonal_model.sensitivity import FAR_WORSE
+from pandalus.seasonal_model.settings import GRAMS, Settings
 
 _NAMES = {
     "spawning_biomass": "Spawning biomass",
@@ -35,8 +39,14 @@ def _with_interval(row: pd.Series, unit: str = "", divisor: float = 1) -> str:
     return f"{prose.number(estimate, digits)}{unit and ' '}{unit}{prose.in_brackets(lower, upper, digits)}"
 
 
-def findings(model: Model, estimates: pd.DataFrame, status: pd.DataFrame, checks: list[Check]) -> list[str]:
-    """The stock's status first, then its biomass, recruits and fishing mortality."""
+def findings(
+    model: Model,
+    estimates: pd.DataFrame,
+    status: pd.DataFrame,
+    checks: list[Check],
+    sensitivity: pd.DataFrame | None = None,
+) -> list[str]:
+    """The stock's status first, then its biomass, recruits and fishing mortality, and what they rest on."""
     if failures := failed(checks):
         return [
             f"The seasonal model failed {prose.count(len(failures), 'check')}, so it gives no stock status.",
@@ -51,35 +61,69 @@ def findings(model: Model, estimates: pd.DataFrame, status: pd.DataFrame, checks
     }
     divisor, word = recruit_unit(estimates.loc[estimates["quantity"] == "recruits", "estimate"])
     biomass = _with_interval(last.loc["spawning_biomass"], model.settings.catch_unit)
-    depletion = last.loc["depletion"]
+    depletion, spans = last.loc["depletion"], ranges(sensitivity)
+
+    def otherwise(name: str, show: Callable[[float], str] = prose.number, unit: str = "") -> str:
+        if name not in spans.index:
+            return ""
+        return f" Other plausible assumptions give {' to '.join(map(show, spans.loc[name]))}{unit}."
+
+    doubt = otherwise("spawning_biomass", unit=f" {model.settings.catch_unit}")
     return [
-        f"Spawning biomass in {year} was {biomass}. {_verdict(status)}",
+        f"Spawning biomass in {year} was {biomass}.{doubt} {_verdict(status)}",
         f"That biomass is {against['spawning_biomass']}, and {prose.percent(depletion['estimate'])} of the unfished "
-        f"level (95% interval {prose.percent(depletion['lower'])} to {prose.percent(depletion['upper'])}).",
+        f"level (95% interval {prose.percent(depletion['lower'])} to {prose.percent(depletion['upper'])})."
+        + otherwise("depletion", prose.percent),
         f"Recruitment was {_with_interval(last.loc['recruits'], f'{word} shrimp', divisor)}, {against['recruits']}.",
         *(
             f"The {fleet} fleet's apical fishing mortality was {_with_interval(last.loc[f'f_{fleet}'], 'a year')}, "
-            f"{against[f'f_{fleet}']}."
+            f"{against[f'f_{fleet}']}.{otherwise(f'f_{fleet}')}"
             if last.loc[f"f_{fleet}", "estimate"]
             else f"The {fleet} fleet caught nothing in {year}."
             for fleet in model.fleets
         ),
+        *_borrowed(model),
+    ]
+
+
+def _defaults(model: Model) -> list[str]:
+    """The parts of the biology that the report file leaves as they come."""
+    own, default = model.settings, Settings()
+    return [
+        *(["natural mortality"] if own.natural_mortality == default.natural_mortality else []),
+        *(["growth"] if own.growth.female == default.growth.female else []),
+        *(["maturity"] if own.maturity == default.maturity else []),
+        *(["weight at length"] if own.weight == default.weight else []),
+        *(["seasons of settlement"] if own.settlement_seasons is None else []),
+    ]
+
+
+def _borrowed(model: Model) -> list[str]:
+    if not (parts := _defaults(model)):
+        return []
+    tails = " The catch is taken to be weighed as tails." if "weight at length" in parts else ""
+    return [
+        f"These results rest on the model's default {prose.listing(parts)}, set for Gulf of Mexico brown shrimp.{tails}"
     ]
 
 
 def _verdict(status: pd.DataFrame) -> str:
     if status.empty:
         return "No reference points were set, so no status is given."
-    words, parts = set(status["status"]), []
-    if words & {"overfished", "not overfished"}:
-        parts.append("the stock is overfished" if "overfished" in words else "the stock is not overfished")
-    if words & {"overfishing", "not overfishing"}:
-        parts.append("overfishing is occurring" if "overfishing" in words else "overfishing is not occurring")
+    of_biomass, parts = status["quantity"].isin(["spawning_biomass", "depletion"]), []
+    for rows, word, beyond, within in (
+        (status[of_biomass], "overfished", "the stock is overfished", "the stock is not overfished"),
+        (status[~of_biomass], "overfishing", "overfishing is occurring", "overfishing is not occurring"),
+    ):
+        if words := set(rows["status"]):
+            open_question = f"it depends on the assumptions whether {beyond}"
+            parts.append(beyond if word in words else open_question if "uncertain" in words else within)
     close = status[status["probability"].between(0.025, 0.975)]
     doubt = (
         f", though {prose.count(len(close), 'limit')} {'lies' if len(close) == 1 else 'lie'} within the 95% interval"
     )
-    return f"Against the reference points set, {' and '.join(parts)}{doubt if len(close) else ''}."
+    joint = "; " if "uncertain" in set(status["status"]) else " and "
+    return f"Against the reference points set, {joint.join(parts)}{doubt if len(close) else ''}."
 
 
 def records(model: Model) -> str:
@@ -97,12 +141,10 @@ def records(model: Model) -> str:
 
 def biology(model: Model) -> str:
     """Which of the biology is this report's own, and which is the model's default."""
-    settings, defaults = model.settings, type(model.settings)
-    own = {
-        key: getattr(settings, key) != defaults.model_fields[key].default for key in ("growth", "weight", "maturity")
-    }
+    own = {key: not any(part.startswith(key) for part in _defaults(model)) for key in ("growth", "weight", "maturity")}
     return " ".join(
         [
+            "Its values are not the agency's, so neither are its results.",
             "Growth starts from values chosen for this report."
             if own["growth"]
             else "Growth starts from values assumed for brown shrimp, as the source prints none.",
@@ -127,6 +169,19 @@ def recruitment(fit: Fit, parameters: pd.DataFrame) -> str:
     )
     sentence += f" (SE {steepness['se']:.2f})." if np.isfinite(steepness["se"]) else "."
     return sentence + (" It owes much to its prior." if steepness["se"] > steepness["prior_sd"] / 2 else "")
+
+
+def sensitivity(cases: pd.DataFrame) -> str:
+    """How to read the table of other assumptions."""
+    sentences = (
+        "The intervals take the assumptions as true. @tbl:sensitivity refits the model with one changed at a time, and "
+        "then with the two that most lower spawning biomass and the two that most raise it. The added misfit is the "
+        f"rise in the negative log-likelihood. A rise of over {FAR_WORSE} rules out a value that the model estimates, "
+        "but not one that it takes as known. The range is no interval: other changes could go further."
+    )
+    better = cases[(cases["change"] < -FAR_WORSE) & (cases["assumption"] != "two together")]
+    hint = f" The records fit much better with other values for {prose.listing(better['assumption'].unique())}."
+    return sentences + (hint if len(better) else "")
 
 
 def key_figures(model: Model, estimates: pd.DataFrame, checks: list[Check]) -> list[KeyFigure]:
