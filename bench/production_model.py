@@ -1,17 +1,26 @@
-"""The production model's bootstrap: its speed beside SciPy, and the coverage of its interval."""
+"""The production model's bootstrap and fast state-space fit: their speed, their coverage, and their peers."""
 
 import math
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from scipy import optimize
 
+from bench._production_series import assess, real_series
 from bench._tools import aim, note, run, timed
 from pandalus import production_model as production
+from pandalus import stock
 from pandalus.checks import failed
+from pandalus.production_model.fast import assumptions
 from pandalus.production_model.fitting import REPLICATE_TOLERANCE, resample_residuals
+from pandalus.production_model.history import History
 from pandalus.production_model.problem import Problem
-from simulation.production import simulate_series
+from pandalus.production_model.state_space import fit_state_space
+from simulation.production import simulate_series, simulate_stock
+
+_FAST, _NUTS = (production.Run(model, "lognormal") for model in ("fast_state_space", "state_space"))
 
 
 def _scipy_fit(catches: list[float], index: np.ndarray, start: np.ndarray, problem: Problem) -> float:
@@ -58,15 +67,15 @@ def speed() -> None:
 
 def _assess(table: pd.DataFrame, msy: float, settings: production.Run, block: int, seed: int) -> dict[str, float]:
     history = production.stock_history(table, table)
-    fit = production.fit_model(history, settings, np.random.default_rng(seed), block_length=block, draws=500)
+    fit = production.fit_model(history, settings, np.random.default_rng(seed), block_length=block)
     checks = production.run_checks(fit, production.likelihood_profiles(fit, ["MSY"]))
     lower, upper = fit.parameters().loc["MSY", ["lower", "upper"]]
     return {"covered": lower <= msy <= upper, "too_high": lower > msy, "withheld": bool(failed(checks))}
 
 
-def _trial(label: str, settings: production.Run, process_sd: float, *, block: int = 1, stocks: int = 200) -> None:
+def _trial(label: str, settings: production.Run, process_sd: float, *, block: int = 1) -> None:
     rng = np.random.default_rng(2025)
-    series = [simulate_series(rng, error=settings.error, process_sd=process_sd) for _ in range(stocks)]
+    series = [simulate_series(rng, error=settings.error, process_sd=process_sd) for _ in range(200)]
     results = pd.DataFrame([_assess(*one, settings, block, seed) for seed, one in enumerate(series)])
     advised = results[~results["withheld"]].mean()
     line = (
@@ -87,10 +96,88 @@ def coverage() -> None:
     _trial("process error of 10% too, blocks of 5", production.Run(), 0.1, block=5)
 
 
-def state_space() -> None:
-    """Production model: the state-space model on 30 simulated stocks, with 500 draws a chain"""
-    _trial("process error of 10% too", production.Run("state_space", "lognormal"), 0.1, stocks=30)
+def _limit(known: stock.Knowledge, fit: stock.Posterior) -> stock.Limit:
+    return stock.apply_rule(stock.named_rules()["precautionary"], replace(known, fit=fit))
+
+
+def fast_speed() -> None:
+    """State-space model: the fast fit beside NUTS's four chains of 1,000 draws, on three simulated stocks"""
+    times = []
+    for seed in range(3):
+        rng = np.random.default_rng(seed)
+        table, _ = simulate_series(rng, error="lognormal", process_sd=0.1)
+        history = production.stock_history(table, table)
+        fast = timed(partial(production.fit_model, history, _FAST, rng), repeats=3)[0]
+        slow, fit = timed(partial(fit_state_space, history, _NUTS, rng, draws=1000, level=0.9))
+        times.append((fast, slow, 4 * timed(partial(fit.diagnostics["chain"], seed, 2023))[0]))
+    fast, slow, sampling = np.mean(times, axis=0)
+    note(f"fast {fast:.3f} s; NUTS {slow:.1f} s, of which {sampling:.1f} s is sampling and the rest compiling")
+    aim(f"{slow / fast:.0f} times as fast (aim: 100)", slow / fast >= 100)
+
+
+def fast_coverage() -> None:
+    """State-space model: the fast fit's 90% intervals, over 200 simulated stocks of 35 years"""
+    for process_sd in (0.1, 0.2):
+        rng, rows = np.random.default_rng(2025), []
+        for _ in range(200):
+            table, *truths = simulate_stock(rng, error="lognormal", process_sd=process_sd)
+            assessed = production.assess_stock(production.stock_history(table, table), production.Run())
+            ends = assessed.fit.parameters().loc[["MSY", "B_over_B_MSY"]]
+            rows.append(
+                [*ends["lower"].le(truths) & ends["upper"].ge(truths), ends["lower"]["MSY"] > truths[0], assessed.sound]
+            )
+        msy, size, too_high, sound = np.mean(rows, axis=0)
+        note(f"process error of {process_sd:.0%}: sound {sound:.1%}, lower limit above true MSY {too_high:.1%}")
+        for name, share in {"MSY": msy, "final B/B_MSY": size}.items():
+            aim(f"{name} covered {share:.1%} (aim: 85-95%)", 0.85 <= share <= 0.95)
+
+
+def _long_nuts(history: History, settings: production.Run) -> tuple[pd.DataFrame, np.ndarray, dict]:
+    """With shorter steps, if the usual ones leave the chains unmixed."""
+    for acceptance in (0.9, 0.99):
+        rng = np.random.default_rng(1)
+        fit = fit_state_space(history, settings, rng, draws=2500, level=0.9, acceptance=acceptance)
+        if fit.diagnostics["effective_size"] >= 100:
+            break
+    return (
+        fit.draws,
+        fit.biomass_draws,
+        {key: fit.diagnostics[key] for key in ("r_hat", "effective_size", "divergences")},
+    )
+
+
+def real_limits() -> None:
+    """State-space model: the precautionary limit before its cap on real series, beside NUTS's from 10,000 draws"""
+    for name, keys in real_series().items():
+        assessed = assess(keys)
+        known, fit = assessed.known, assessed.fit
+        draws, biomass, found = _long_nuts(fit.history, replace(fit.run, model="state_space"))
+        even = np.full(len(draws), 1 / len(draws))
+        columns = {"r": draws["r"].to_numpy(), "capacity": draws["K"].to_numpy(), "biomass": biomass}
+        ours, theirs = (
+            _limit(known, replace(fit.diagnostics["posterior"], **own)) for own in ({}, columns | {"weights": even})
+        )
+        gap = ours.before_cap / theirs.before_cap - 1
+        aim(f"{name}: {gap:+.1%} (aim: within 10%); NUTS worth {found['effective_size']:.0f} draws", abs(gap) <= 0.1)
+
+
+def monte_carlo_error() -> None:
+    """State-space model: the precautionary limit on real series, from ten other sets of fixed points"""
+    for name, keys in real_series().items():
+        assessed = assess(keys)
+        known, assumed = assessed.known, assumptions(assessed.fit.history, assessed.fit.run)
+        limits = [_limit(known, stock.fit_stock(known.observed, assumed, stream=n)) for n in range(1, 11)]
+        moved = np.ptp([one.value for one in limits]) / known.recorded_catch.mean()
+        note(f"{name}: {', '.join(sorted({one.method for one in limits}))}; the range is {moved:.1%} of the mean catch")
+
+
+def the_sound() -> None:
+    """Prince William Sound: the precautionary limit from the published tables, as they stood each year"""
+    for year in range(2019, 2025):
+        both = (assess(real_series()[name] | {"year": year - 1}) for name in ("pws", "pws_K"))
+        free, held = (_limit(one.known, one.fit.diagnostics["posterior"]).value for one in both)
+        note(f"{year}: {free:,.0f} lb with K free, {held:,.0f} lb with K fixed")
 
 
 if __name__ == "__main__":
-    run(speed, coverage, state_space)
+    run(speed, coverage, fast_speed, fast_coverage, real_limits, monte_carlo_error, the_sound)

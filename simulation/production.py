@@ -11,7 +11,14 @@ SEED = 1981
 def simulate_series(
     rng: np.random.Generator, *, error: str = "normal", process_sd: float = 0.0, years: int = 35
 ) -> tuple[pd.DataFrame, float]:
-    """A Schaefer stock that is fished down and then partly rebuilt: year, catch and index, with its MSY.
+    """The records and the MSY of ``simulate_stock``."""
+    return simulate_stock(rng, error=error, process_sd=process_sd, years=years)[:2]
+
+
+def simulate_stock(
+    rng: np.random.Generator, *, error: str = "normal", process_sd: float = 0.0, years: int = 35
+) -> tuple[pd.DataFrame, float, float]:
+    """A Schaefer stock that is fished down and then partly rebuilt: year, catch and index; MSY; the final B/B_MSY.
 
     The index follows the year's mean biomass, with a CV of 15% (at its mean, if the error is normal).
     """
@@ -26,7 +33,7 @@ def simulate_series(
     noise = rng.normal(0, 0.15, years)
     index = index * np.exp(noise) if error == "lognormal" else np.abs(index + index.mean() * noise)
     table = pd.DataFrame({"year": np.arange(2024 - years, 2024), "catch": rates * biomass[:-1], "index": index})
-    return table, r * capacity / 4
+    return table, r * capacity / 4, 2 * biomass[-1] / capacity
 
 
 def example() -> dict[str, pd.DataFrame]:

@@ -1,30 +1,45 @@
 """Surplus production models, MSY and the harvest limit (Rhea-Fournier et al. 2025)."""
 
-from pandalus.production_model import plots, tables, text
+from pandalus.production_model import plots, rule_plots, rule_tables, rule_text, tables, text
 from pandalus.production_model.advice import harvest_advice, project
+from pandalus.production_model.assessment import assess_stock, kobe_quadrants, prior_sensitivity, stock_status
 from pandalus.production_model.checks import combine_checks, run_checks
 from pandalus.production_model.fitting import fit_model
 from pandalus.production_model.history import splice_index, stock_history
 from pandalus.production_model.inputs import read_fishery
+from pandalus.production_model.limits import harvest_limits
 from pandalus.production_model.profiles import likelihood_profiles
 from pandalus.production_model.results import Fit, Run, model_runs
 from pandalus.production_model.retrospective import retrospective
+from pandalus.production_model.rule_checks import assessment_checks, limit_checks
+from pandalus.stock import named_rules
 
 __all__ = [
     "Fit",
     "Run",
+    "assess_stock",
+    "assessment_checks",
     "combine_checks",
     "fit_model",
     "harvest_advice",
+    "harvest_limits",
+    "kobe_quadrants",
     "likelihood_profiles",
+    "limit_checks",
     "model_runs",
+    "named_rules",
     "plots",
+    "prior_sensitivity",
     "project",
     "read_fishery",
     "retrospective",
+    "rule_plots",
+    "rule_tables",
+    "rule_text",
     "run_checks",
     "splice_index",
     "stock_history",
+    "stock_status",
     "tables",
     "text",
 ]

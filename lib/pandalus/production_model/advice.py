@@ -8,7 +8,12 @@ import pandas as pd
 from pandalus.checks import Check, failed
 from pandalus.production_model.results import Fit
 from pandalus.records import units
-from pandalus.stock.dynamics import surplus
+from pandalus.stock.dynamics import grow
+
+
+def proposed_tah(fit: Fit, tah_basis: str) -> float:
+    """The paper's total allowable harvest, before any check."""
+    return fit.parameters().loc["MSY", {"lower_limit": "lower", "estimate": "estimate"}[tah_basis]]
 
 
 def harvest_advice(
@@ -26,9 +31,8 @@ def harvest_advice(
     The commercial fishery opens at the threshold, and then has its share, of which ``area_share`` may come
     from one statistical area. The noncommercial share is the rest of the TAH, whether or not it opens.
     """
-    column = {"lower_limit": "lower", "estimate": "estimate"}[tah_basis]
     tah = pd.Series(
-        {fit.run.name: np.nan if failed(checks[fit.run.name]) else fit.parameters().loc["MSY", column] for fit in fits}
+        {fit.run.name: np.nan if failed(checks[fit.run.name]) else proposed_tah(fit, tah_basis) for fit in fits}
     )
     is_open = tah * units.factor(unit, "lb") >= commercial_threshold_lb
     commercial = tah * commercial_share * is_open
@@ -42,17 +46,29 @@ def harvest_advice(
     return pd.DataFrame(table).rename_axis("model").reset_index()
 
 
+def futures(fit: Fit, harvest: float, years: int, errors: np.ndarray | None = None) -> np.ndarray:
+    """Each draw's biomass under a constant harvest, (years + 1, draws).
+
+    ``errors`` are the logarithms of the process errors. By default they are the same in every call.
+    """
+    r, capacity, shape = fit.draws[["r", "K", "shape"]].to_numpy().T
+    biomass = [fit.biomass_draws[:, -1]]
+    for error in _process_errors(fit, np.random.default_rng(0), years) if errors is None else errors:
+        biomass.append(grow(biomass[-1], harvest, r, capacity, shape) * np.exp(error))
+    return np.array(biomass)
+
+
+def _process_errors(fit: Fit, rng: np.random.Generator, years: int) -> np.ndarray:
+    return rng.normal(0, fit.draws.get("process_sd", 0), (years, len(fit.draws)))
+
+
 def project(fit: Fit, harvests: Mapping[str, float], rng: np.random.Generator, years: int = 10) -> pd.DataFrame:
     """Each draw carried forward under each constant harvest: biomass, and the chance that it is below B_MSY."""
-    r, capacity, shape, b_msy = fit.draws[["r", "K", "shape", "B_MSY"]].to_numpy().T
     # Every harvest meets the same good and bad years, so that they differ by the harvest alone.
-    noise = np.exp(rng.normal(0, fit.draws.get("process_sd", 0), (years, len(r))))
-    rows = []
-    for name, harvest in harvests.items():
-        biomass = fit.biomass_draws[:, -1]
-        for ahead in range(years + 1):
-            summary = np.median(biomass), *fit.limits(biomass), np.mean(biomass < b_msy)
-            rows.append((name, harvest, fit.biomass.index[-1] + ahead, *summary))
-            if ahead < years:
-                biomass = np.maximum(biomass + surplus(biomass, r, capacity, shape) - harvest, 0) * noise[ahead]
+    errors, b_msy = _process_errors(fit, rng, years), fit.draws["B_MSY"].to_numpy()
+    rows = [
+        (name, harvest, year, np.median(biomass), *fit.limits(biomass), np.mean(biomass < b_msy))
+        for name, harvest in harvests.items()
+        for year, biomass in enumerate(futures(fit, harvest, years, errors), fit.biomass.index[-1])
+    ]
     return pd.DataFrame(rows, columns=["scenario", "harvest", "year", "biomass", "lower", "upper", "p_below_b_msy"])

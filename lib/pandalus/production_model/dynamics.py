@@ -1,5 +1,6 @@
 """The paper's eq. 16 with its derivatives, for the least-squares search, and the reference points of eq. 18."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,11 @@ def reference_points(r: Any, capacity: Any, shape: Any, biomass: np.ndarray) -> 
     msy, u_msy = r * capacity * np.exp(log_peak(shape)), r / (1 + shape)
     table = {"r": r, "K": capacity, "B0": biomass[:, 0], "shape": shape, "MSY": msy, "B_MSY": msy / u_msy}
     return pd.DataFrame(table | {"U_MSY": u_msy, "B_over_B_MSY": biomass[:, -1] * u_msy / msy})
+
+
+def catchability_names(series: Sequence[str]) -> list[str]:
+    """``q``, or with several series ``q:name`` for each."""
+    return [f"q:{name}" for name in series] if len(series) > 1 else ["q"]
 
 
 def depletion_path(

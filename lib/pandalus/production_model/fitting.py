@@ -1,18 +1,21 @@
 """Fit a model: by least squares with a residual bootstrap, or else as a state-space model."""
 
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from pandalus.errors import InputError
-from pandalus.production_model.dynamics import reference_points
+from pandalus.production_model.dynamics import catchability_names, reference_points
+from pandalus.production_model.fast import fit_fast
 from pandalus.production_model.history import History
 from pandalus.production_model.problem import Problem
 from pandalus.production_model.results import Fit, Run, biomass_years
 from pandalus.production_model.search import best_of, spread_starts
 
-_STARTS = 128
+_STARTS, _REWEIGHTINGS = 128, 5
+FEWEST_FOR_VARIANCE = 5
 REPLICATE_TOLERANCE = 1e-8
 
 
@@ -37,9 +40,10 @@ def fit_model(
     draws
         From each of the state-space model's four chains.
     """
-    history.require_series(run.fixed.q)
-    if run.index_timing == "mid_year":  # it has no use for an index past the last catch
-        history = history.through(history.removals.index[-1])
+    history.require_series(run.fixed.q, run.series_timing)
+    history = history.keeping(run.sees(history.index, history.removals.index[-1]))
+    if run.model == "fast_state_space":
+        return fit_fast(history, run, level)
     if run.model == "state_space":
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "IProgress not found")  # about a progress bar that is not used
@@ -47,6 +51,8 @@ def fit_model(
 
         return fit_state_space(history, run, rng, draws=draws, level=level)
 
+    if run.series_variance == "estimated":
+        history = with_own_variances(history, run)[0]
     problem = Problem(history, run)
     search = problem.solve(spread_starts(problem, 1, _STARTS))
     best = best_of(search)
@@ -93,13 +99,25 @@ def describe(
     stocks, _ = problem.stocks(x, np.arange(len(x)), observed)
     biomass = (stocks.path * stocks.capacity).T
     table = reference_points(stocks.r, stocks.capacity, stocks.shape, biomass)
-    table[catchability_names(history)] = np.exp(stocks.log_q.T)
+    table[catchability_names(history.series)] = np.exp(stocks.log_q.T)
     return table, biomass, stocks.expected
 
 
-def catchability_names(history: History) -> list[str]:
-    """``q``, or with several series ``q:name`` for each."""
-    return [f"q:{name}" for name in history.series] if len(history.series) > 1 else ["q"]
+def with_own_variances(history: History, run: Run) -> tuple[History, float]:
+    """With a ``weight`` for each series from its own scatter about the fit, found by turns; and MSY under them."""
+    series, plain = history.index["series"], Problem(history, run)
+    for _ in range(_REWEIGHTINGS):
+        problem = Problem(history, run)
+        found = problem.solve(spread_starts(problem, 1, _STARTS // 4))
+        estimates, _, expected = describe(problem, history, found.parameters[[best_of(found)]], problem.observed)
+        squares = pd.Series(((plain.observed - expected) * plain.weights)[:, 0] ** 2)
+        count, pooled = squares.groupby(series).transform("size"), squares.mean()
+        if not pooled > 0:
+            break
+        # A short series could be fitted exactly, and would then take all the weight.
+        own = (squares.groupby(series).transform("sum") / (count - 1)).where(count >= FEWEST_FOR_VARIANCE, pooled)
+        history = replace(history, index=history.index.assign(weight=(own / pooled).clip(lower=0.01) ** -0.5))
+    return history, float(estimates["MSY"].iloc[0])
 
 
 def resample_residuals(

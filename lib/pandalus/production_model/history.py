@@ -1,24 +1,32 @@
 """The removals and indices that a model is fitted to."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pandalus import prose
+from pandalus.checks import Check
 from pandalus.errors import InputError
 from pandalus.production_model.options import Splice
 from pandalus.records import find_label, fold, natural_sorted
 
+FLAWS = "flaws"
+"""The key in a catch table's ``attrs`` for its failed checks, so that no caller can fit it and leave them behind."""
+
 
 @dataclass(frozen=True)
 class History:
-    """``removals`` has every year in turn. ``index`` has year, series, index and cv, by series and then year."""
+    """``removals`` has every year in turn. ``index`` has year, series, index and cv, by series and then year.
+
+    ``flaws`` are the checks that the records failed, each of which voids any advice from them.
+    """
 
     removals: pd.Series
     index: pd.DataFrame
+    flaws: tuple[Check, ...] = ()
 
     @property
     def series(self) -> list[str]:
@@ -31,10 +39,16 @@ class History:
 
     def through(self, year: int) -> "History":
         """As it stood in an earlier year."""
-        return History(self.removals.loc[:year], self.index[self.index["year"] <= year].reset_index(drop=True))
+        return replace(self.keeping(self.index["year"] <= year), removals=self.removals.loc[:year])
 
-    def require_series(self, q: float | Mapping[str, float] | None) -> None:
-        """Refuse a fixed q that does not say which of these series it is for."""
+    def keeping(self, rows: pd.Series) -> "History":
+        """With only these rows of the index."""
+        return replace(self, index=self.index[rows].reset_index(drop=True))
+
+    def require_series(self, q: float | Mapping[str, float] | None, timed: Iterable[str] = ()) -> None:
+        """Refuse a fixed q or a timing that does not say which of these series it is for."""
+        for name in timed:
+            find_label(name, self.series, "series_timing")
         for name in q if isinstance(q, Mapping) else []:
             find_label(name, self.series, "fixed.q")
         if isinstance(q, float) and len(self.series) > 1:
@@ -55,7 +69,9 @@ def stock_history(catch: pd.DataFrame, index: pd.DataFrame) -> History:
     order = natural_sorted(index["series"])
     index = index.assign(cv=cv.fillna(cv.median()) if cv.notna().any() else cv, order=index["series"].map(order.index))
     index = index.sort_values(["order", "year"], ignore_index=True)
-    return History(catch.groupby("year")["catch"].sum().astype(float), index[["year", "series", "index", "cv"]])
+    removals = catch.groupby("year")["catch"].sum().astype(float)
+    removals.attrs = {}
+    return History(removals, index[["year", "series", "index", "cv"]], catch.attrs.get(FLAWS, ()))
 
 
 def splice_index(index: pd.DataFrame, splice: Any) -> pd.DataFrame:

@@ -6,8 +6,9 @@ from pydantic import AfterValidator, Field, model_validator
 
 from pandalus.parameters import Keys, Name, Period, Positive, Replicates, Seed, Share, Year
 from pandalus.records import Input
+from pandalus.stock import Rule
 
-Model = Literal["schaefer", "fox", "pella_tomlinson", "state_space"]
+Model = Literal["schaefer", "fox", "pella_tomlinson", "state_space", "fast_state_space"]
 Error = Literal["normal", "lognormal"]
 Timing = Literal["mid_year", "start"]
 SHAPE_BOUNDS = (-0.5, 5.0)
@@ -78,6 +79,13 @@ class Alternative(Keys):
     error: Error | None = None
     index_timing: Timing | None = None
     fixed: Fixed | None = None
+    priors: Priors | None = None
+
+
+def _whole(shares: dict[str, float]) -> dict[str, float]:
+    if shares and abs(sum(shares.values()) - 1) > 1e-6:
+        raise ValueError(f"the shares add up to {sum(shares.values()):g}, not 1")
+    return shares
 
 
 class Parameters(Keys):
@@ -104,3 +112,12 @@ class Parameters(Keys):
     area_share: Share
     projection_harvests: Annotated[list[Annotated[float, Field(ge=0)]], Field(max_length=8)]
     projection_years: Annotated[int, Field(ge=1, le=50)]
+    rule: Name = "paper"
+    harvest_rules: Annotated[dict[Name, Rule], Field(max_length=20)] = {}
+    previous_limit: Annotated[float, Field(ge=0)] | None = None
+    interim_catch: Annotated[float, Field(ge=0)] | None = None
+    sectors: Annotated[dict[Name, Share], AfterValidator(_whole)] | None = None
+    lengths: Input | None = None
+    series_timing: dict[Name, Share] = {}
+    series_variance: Literal["equal", "estimated"] = "equal"
+    confirmed_years: list[Year] = []

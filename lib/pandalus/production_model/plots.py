@@ -108,7 +108,7 @@ def msy(fit: Fit, tah: float, unit: str) -> Figure:
     right.axvline(estimate, color=INK, label="MSY")
     if not pd.isna(tah):
         right.axvline(tah, color=RED, linestyle="--", label="TAH")
-    right.set(xlabel=f"MSY ({unit})", ylabel="Draws" if fit.run.model == "state_space" else "Replicates")
+    right.set(xlabel=f"MSY ({unit})", ylabel="Draws" if fit.run.is_state_space else "Replicates")
     for ax in (left, right):
         ax.xaxis.set_major_locator(MaxNLocator(3))
         plots.plain_numbers(ax.xaxis)

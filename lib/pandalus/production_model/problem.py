@@ -35,7 +35,7 @@ class Problem:
     def __init__(self, history: History, run: Run, held: Mapping[str, np.ndarray] | None = None) -> None:
         self.run, self.removals = run, history.removals.to_numpy()[:, None]
         index = history.index
-        self.positions = history.positions
+        self.positions, self.timing = history.positions, run.timing(index)
         self.spans = [slice(rows[0], rows[-1] + 1) for rows in index.groupby("series", sort=False).indices.values()]
         self.log_q = np.log(history.fixed_catchability(run.fixed.q))
         # Each series is weighted on its own scale, so that no result depends on its unit.
@@ -44,7 +44,10 @@ class Problem:
         else:
             self.observed, spread = index["index"], index.groupby("series")["index"].transform("mean")
             spread = spread * index["cv"].fillna(1)
-        self.observed, self.weights = self.observed.to_numpy()[:, None], 1 / spread.to_numpy()[:, None]
+        self.observed, self.weights = (
+            self.observed.to_numpy()[:, None],
+            (index.get("weight", 1) / spread).to_numpy()[:, None],
+        )
 
         fixed = run.fixed.model_dump(include={"r", "K", "B0", "B0_over_K"}, exclude_none=True)
         self.held = {name: np.log([value]) for name, value in fixed.items()} | dict(held or {})
@@ -93,8 +96,10 @@ class Problem:
         shape = values[3] if self.run.shape is None else self.run.shape
         path, slopes = depletion_path(r, start, self.removals / capacity, shape)
         seen, seen_slopes = path[self.positions], slopes[self.positions]
-        if self.run.index_timing == "mid_year":
-            seen, seen_slopes = (seen + path[self.positions + 1]) / 2, (seen_slopes + slopes[self.positions + 1]) / 2
+        if self.timing.any():
+            late, after = self.timing[:, None], self.positions + (self.timing > 0)
+            seen = (1 - late) * seen + late * path[after]
+            seen_slopes = (1 - late[:, None]) * seen_slopes + late[:, None] * slopes[after]
         # From here on the stock is in weight, not as a share of K.
         seen_slopes[:, 1] += seen
         seen_slopes = np.einsum("nam,apm->pnm", seen_slopes, chain[: seen_slopes.shape[1]] * capacity)

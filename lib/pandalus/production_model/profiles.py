@@ -23,7 +23,7 @@ def likelihood_profiles(fit: Fit, parameters: Sequence[str] = ("MSY", "K", "r"))
     rows, and nor has the state-space model, whose posterior does this job.
     """
     fixed = {name for name in ("r", "K") if getattr(fit.run.fixed, name)}
-    wanted = [] if fit.run.model == "state_space" or len(fixed) == 2 else parameters
+    wanted = [] if fit.run.is_state_space or len(fixed) == 2 else parameters
     parts = [_profile(fit, name) for name in wanted if name not in fixed]
     return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=["parameter", "value", "deviance"])
 

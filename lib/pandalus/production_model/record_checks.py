@@ -13,7 +13,7 @@ from pandalus.production_model.series_checks import each_series, series_checks
 from pandalus.records import Records
 
 if TYPE_CHECKING:
-    from pandalus.production_model.inputs import Fishery
+    from pandalus.production_model.fishery import Fishery
 
 _CV_RANGE, _CV_STRAY = (0.01, 2), 5
 _FEWEST_SHARED = 5

@@ -10,8 +10,10 @@ import pandas as pd
 from pandalus.errors import InputError
 from pandalus.production_model.history import History
 from pandalus.production_model.options import Alternative, Bounds, Fixed, Priors
+from pandalus.records import fold
 
 _TITLES = {"schaefer": "Schaefer", "fox": "Fox", "pella_tomlinson": "Pella-Tomlinson", "state_space": "State-space"}
+_TITLES["fast_state_space"] = "Fast state-space"
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,23 @@ class Run:
     bounds: Bounds = field(default_factory=Bounds)
     priors: Priors = field(default_factory=Priors)
     label: str = ""
+    series_timing: Mapping[str, float] = field(default_factory=dict)
+    series_variance: str = "equal"
+
+    @property
+    def is_state_space(self) -> bool:
+        """Whether it has process error and priors, by either way of fitting."""
+        return self.model in ("state_space", "fast_state_space")
+
+    def timing(self, index: pd.DataFrame) -> np.ndarray:
+        """For each row of an index, the share of its year that had passed."""
+        own, usual = {fold(name): late for name, late in self.series_timing.items()}, self.index_timing == "mid_year"
+        names = index["series"] if "series" in index else ["Index"] * len(index)
+        return np.array([own.get(fold(name), usual / 2) for name in names], float)
+
+    def sees(self, index: pd.DataFrame, last_catch: int) -> pd.Series:
+        """Whether the catches reach each row's date. They give the biomass until the start of the next year."""
+        return index["year"] + self.timing(index) <= last_catch + 1
 
     @property
     def name(self) -> str:
@@ -39,7 +58,7 @@ class Run:
     @property
     def shape(self) -> float | None:
         """The production curve's shape, or None if it is estimated."""
-        if self.model == "state_space" and self.fixed.shape is None:
+        if self.is_state_space and self.fixed.shape is None:
             return 1.0
         return {"schaefer": 1.0, "fox": 0.0}.get(self.model, self.fixed.shape)
 
@@ -53,6 +72,8 @@ def model_runs(
     bounds: Any = None,
     priors: Any = None,
     alternatives: Mapping[str, Any] | None = None,
+    series_timing: Mapping[str, float] | None = None,
+    series_variance: str = "equal",
 ) -> list[Run]:
     """The runs that a report file asks for. The first leads the advice."""
     settings = (
@@ -60,13 +81,18 @@ def model_runs(
         Bounds.model_validate(bounds or {}),
         Priors.model_validate(priors or {}),
     )
-    runs = [Run(model, error, index_timing, *settings) for model in dict.fromkeys(models)]
+    timings = {str(name): late for name, late in (series_timing or {}).items()}
+    runs = [Run(model, error, index_timing, *settings, "", timings, series_variance) for model in dict.fromkeys(models)]
     for name, given in (alternatives or {}).items():
         changes = {key: value for key, value in Alternative.model_validate(given) if value is not None}
+        if own := changes.get("priors"):  # those that it does not name stay the first model's
+            changes["priors"] = runs[0].priors.model_copy(
+                update={key: getattr(own, key) for key in own.model_fields_set}
+            )
         runs.append(replace(runs[0], label=name, **changes))
         if sum(name in (run.name, run.title) for run in runs) > 1:
             raise InputError(f'alternatives: "{name}" is already the name of a model.')
-    return [replace(run, error="lognormal") if run.model == "state_space" else run for run in runs]
+    return [replace(run, error="lognormal") if run.is_state_space else run for run in runs]
 
 
 @dataclass(frozen=True)

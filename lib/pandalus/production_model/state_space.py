@@ -1,4 +1,4 @@
-"""The Bayesian state-space model, in which the stock too has random error from year to year."""
+"""The state-space model by the No-U-Turn sampler, which is slow, and the reference for the fast fit."""
 
 from collections.abc import Callable
 from typing import Any
@@ -12,14 +12,12 @@ import pandas as pd
 from numpyro.diagnostics import effective_sample_size, split_gelman_rubin
 from numpyro.infer import MCMC, NUTS, init_to_median
 
-from pandalus.production_model.dynamics import reference_points
-from pandalus.production_model.fitting import catchability_names
+from pandalus.production_model.fast import free_priors, posterior_table, prior_draws
 from pandalus.production_model.history import History
-from pandalus.production_model.options import Prior
 from pandalus.production_model.results import Fit, Run, biomass_years
-from pandalus.stock.dynamics import log_peak
+from pandalus.stock.model import log_moments
 
-_CHAINS, _PRIOR_DRAWS = 4, 4000
+_CHAINS = 4
 
 Chain = Callable[[int, int], dict[str, np.ndarray]]
 """From a seed and the last year whose index may be seen, to one chain's draws."""
@@ -36,16 +34,11 @@ def fit_state_space(
     varying = np.log(table.drop(columns="shape").loc[:, lambda one: one.std() > 1e-9 * one.mean()])
     by_chain = np.hstack([varying, np.log(samples["biomass"][:, 1:])]).reshape(_CHAINS, draws, -1)
 
-    prior = pd.DataFrame(
-        {name: np.exp(rng.normal(*_log_moments(one), _PRIOR_DRAWS)) for name, one in _priors(history, run).items()}
-    )
-    held = run.fixed.model_dump(include={"r", "K"}, exclude_none=True)
-    scale = prior.assign(**held)
     diagnostics = {
         "r_hat": float(split_gelman_rubin(by_chain).max()),
         "effective_size": float(effective_sample_size(by_chain).min()),
         "divergences": int(samples["diverging"].sum()),
-        "prior": prior.assign(MSY=scale["r"] * scale["K"] * np.exp(log_peak(run.shape))),
+        "prior": prior_draws(history, run, rng),
         "chain": chain,
     }
     expected = np.median(samples["expected"], axis=0)
@@ -53,26 +46,6 @@ def fit_state_space(
     fitted = history.index.assign(fitted=np.exp(expected), residual=residual)
     biomass = pd.Series(np.median(samples["biomass"], axis=0), biomass_years(history))
     return Fit(run, history, table.median(), biomass, fitted, table, samples["biomass"], level, diagnostics)
-
-
-def posterior_table(samples: dict[str, np.ndarray], history: History, run: Run) -> pd.DataFrame:
-    """The named parameters of each draw."""
-    table = reference_points(samples["growth"], samples["capacity"], run.shape, samples["biomass"])
-    table[catchability_names(history)] = np.exp(samples["log_q"])
-    table["process_sd"] = samples["process_sd"]
-    table[[name.replace("q", "observation_sd", 1) for name in catchability_names(history)]] = samples["observation_sd"]
-    return table
-
-
-def _priors(history: History, run: Run) -> dict[str, Prior]:
-    """Those of the parameters that are not fixed."""
-    priors = dict(run.priors) | {"K": run.priors.K or Prior(median=10 * history.removals.max(), cv=2)}
-    fixed = {"r": run.fixed.r, "K": run.fixed.K, "B0_over_K": run.fixed.B0 or run.fixed.B0_over_K}
-    return {name: prior for name, prior in priors.items() if not fixed.get(name)}
-
-
-def _log_moments(prior: Prior) -> tuple[float, float]:
-    return np.log(prior.median), np.sqrt(np.log1p(prior.cv**2))
 
 
 def _sampler(history: History, run: Run, draws: int, acceptance: float) -> Chain:
@@ -95,15 +68,16 @@ def _sampler(history: History, run: Run, draws: int, acceptance: float) -> Chain
 
 
 def _model(history: History, run: Run) -> Callable[[Any], None]:
-    priors, fixed, shape = _priors(history, run), run.fixed, run.shape or 1e-8
+    priors, fixed, shape = free_priors(history, run), run.fixed, run.shape or 1e-8
     removals, years = history.removals.to_numpy(), history.removals.index.to_numpy()
     logs, positions = np.log(history.index["index"].to_numpy()), history.positions
+    late = run.timing(history.index)
     member = pd.get_dummies(history.index["series"], dtype=float)[history.series].to_numpy()
     known_variance = np.log1p(history.index["cv"].fillna(0).to_numpy() ** 2)
     fixed_log_q = np.log(history.fixed_catchability(fixed.q))
 
     def draw(name: str, *size: int) -> Any:
-        return numpyro.sample(name, dist.LogNormal(*_log_moments(priors[name])).expand(size))
+        return numpyro.sample(name, dist.LogNormal(*log_moments(priors[name].median, priors[name].cv)).expand(size))
 
     def flat(name: str, size: int, spread: float) -> Any:
         """No prior; the distribution only says where a chain may start."""
@@ -125,7 +99,7 @@ def _model(history: History, run: Run) -> Callable[[Any], None]:
 
         biomass = numpyro.deterministic("biomass", depletion * capacity)
         seen = biomass[positions]
-        seen = jnp.log((seen + biomass[positions + 1]) / 2 if run.index_timing == "mid_year" else seen)
+        seen = jnp.log(((2 - 2 * late) * seen + 2 * late * biomass[positions + (late > 0)]) / 2 if late.any() else seen)
         # Flat on log q, but sampled as its distance from the best value, which frees it from K.
         visible = history.index["year"].to_numpy() <= through
         counts = visible @ member

@@ -25,19 +25,16 @@ def model_checks(fits: Sequence[Fit], checks: Mapping[str, Sequence[Check]]) -> 
     return by_model(fits, tables).rename(columns={"name": "check"})
 
 
-def advice(table: pd.DataFrame, fits: Sequence[Fit], unit: str) -> dict[str, Any]:
-    """The harvest limits of each model."""
+def advice(table: pd.DataFrame, fits: Sequence[Fit], unit: str, by_sector: bool = True) -> dict[str, Any]:
+    """The harvest limits of each model. ``by_sector`` shows Prince William Sound's split of them."""
     opens = table["commercial_open"].astype(object).map({True: "Open", False: "Closed"}).fillna("Advice withheld")
     digits = prose.decimals(table["tah"].median(), 4)
     weights = {"tah": "TAH", "commercial_ghl": "Commercial GHL", "area_limit": "Most from one area"}
     weights |= {"noncommercial_ghl": "Noncommercial GHL"}
     columns = {key: Column(f"{words} ({unit})", digits) for key, words in weights.items()}
     shown = table.assign(model=[fit.run.title for fit in fits], commercial_open=opens)
-    return {
-        "frame": table,
-        "shown": shown,
-        "columns": {"model": "Model", **columns, "commercial_open": "Commercial fishery"},
-    }
+    headings = {**columns, "commercial_open": "Commercial fishery"} if by_sector else {"tah": columns["tah"]}
+    return {"frame": table, "shown": shown, "columns": {"model": "Model", **headings}}
 
 
 def parameters(fits: Sequence[Fit], unit: str) -> dict[str, Any]:

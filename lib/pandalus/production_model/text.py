@@ -8,43 +8,51 @@ from pandalus import prose
 from pandalus.chapter import KeyFigure
 from pandalus.checks import Check, failed
 from pandalus.production_model.results import Fit, Run
-
-
-def _weight(value: float, unit: str, significant: int = 3) -> str:
-    return f"{prose.number(value, prose.decimals(value, significant))} {unit}"
+from pandalus.production_model.tah_checks import fit_stands
+from pandalus.production_model.words import paper_standing, weight
 
 
 def _msy(fit: Fit, unit: str) -> str:
     msy = fit.parameters().loc["MSY"]
-    return _weight(msy["estimate"], unit) + prose.in_brackets(msy["lower"], msy["upper"], level=fit.level)
+    return weight(msy["estimate"], unit) + prose.in_brackets(msy["lower"], msy["upper"], level=fit.level)
 
 
 def findings(fits: Sequence[Fit], advice: pd.DataFrame, checks: Mapping[str, Sequence[Check]], unit: str) -> list[str]:
     """The advice of the first model, or why there is none; then the other models'."""
     lead, row = fits[0], advice.iloc[0]
     if failures := failed(checks[lead.run.name]):
-        first = (
-            f"No harvest limit can be advised: the {lead.run.title} model failed {prose.count(len(failures), 'check')}."
-        )
-        remedy = "Fixing K or other parameters, priors in the state-space model, or more years of data would help."
-        sentences = [f"{first} {remedy}", *(check.detail for check in failures)]
+        sentences = [_refusal(lead, failures), *(check.detail for check in lead.history.flaws or failures)]
     else:
+        rest = weight(row["noncommercial_ghl"], unit, 4)
+        closed = f" Only {rest} of it may be caught, as the commercial fishery stays closed."
         sentences = [
-            f"The total allowable harvest (TAH) for {lead.biomass.index[-1]} is {_weight(row['tah'], unit, 4)}. "
+            f"The total allowable harvest (TAH) for {lead.biomass.index[-1]} is {weight(row['tah'], unit, 4)}."
+            f"{closed * (not row['commercial_open'])} {paper_standing(lead)}",
             f"The {lead.run.title} model puts the maximum sustainable yield (MSY) at {_msy(lead, unit)}.",
             _allocation(row, unit),
-            status(lead),
             *(
                 check.detail
                 for check in checks[lead.run.name]
-                if check.name in ("latest_index", "stock_size") and check.status != "pass"
+                if check.name in ("latest_index", "stock_size", "tah_sustainable") and check.status != "pass"
             ),
         ]
     others = [
-        f"{fit.run.title} gives " + ("none, having failed a check" if pd.isna(tah) else _weight(tah, unit, 4))
+        f"{fit.run.title} gives " + ("none, having failed a check" if pd.isna(tah) else weight(tah, unit, 4))
         for fit, tah in zip(fits[1:], advice["tah"].iloc[1:], strict=True)
     ]
     return [*sentences, f"The TAH from other models, for comparison: {'; '.join(others)} (@tbl:advice)." * bool(others)]
+
+
+def _refusal(fit: Fit, failures: Sequence[Check]) -> str:
+    none = "No harvest limit can be advised"
+    if flaws := fit.history.flaws:
+        return f"{none}: the records failed {prose.count(len(flaws), 'check')}."
+    if fit_stands(failures):
+        return f"{none}: the stock could not bear the total allowable harvest (TAH). {paper_standing(fit)}"
+    return (
+        f"{none}: the {fit.run.title} model failed {prose.count(len(failures), 'check')}. Fixing K or other "
+        "parameters, priors in the state-space model, or more years of data would help."
+    )
 
 
 def _allocation(row: pd.Series, unit: str) -> str:
@@ -77,7 +85,7 @@ def records(fit: Fit, unit: str) -> str:
     covered = "; ".join(f"{name}, {years}" for name, years in spans.items()) if len(spans) > 1 else spans.iloc[0]
     return (
         f"Removals run from {removals.index[0]} to {removals.index[-1]}, and were greatest in {removals.idxmax()} at "
-        f"{_weight(removals.max(), unit)} (@fig:removals). The abundance index covers: {covered}."
+        f"{weight(removals.max(), unit)} (@fig:removals). The abundance index covers: {covered}."
     )
 
 
@@ -94,20 +102,36 @@ def settings(run: Run) -> str:
         if value is not None and (name != "shape" or run.model not in ("schaefer", "fox"))
     ]
     fixed = f"; fixed: {prose.listing(held)}" if held else ""
-    return f"{run.title}: {run.error} error, with the index set against {timing}{fixed}."
+    own = prose.listing(
+        f"{name} is {prose.percent(late)} of the way through the year" for name, late in run.series_timing.items()
+    )
+    timing += f", but {own}" * bool(own)
+    weights = "; a variance for each series" * (run.is_state_space or run.series_variance == "estimated")
+    return f"{run.title}: {run.error} error, with the index set against {timing}{weights}{fixed}."
 
 
-def rule(tah_basis: str, level: float, threshold_lb: float, commercial_share: float, area_share: float) -> str:
-    """The harvest rule in force."""
+def rule(
+    tah_basis: str,
+    level: float,
+    threshold_lb: float,
+    commercial_share: float,
+    area_share: float,
+    by_sector: bool = True,
+) -> str:
+    """The paper's harvest rule. ``by_sector`` describes Prince William Sound's split of the TAH."""
     basis = (
         f"the lower limit of the {prose.percent(level)} interval for"
         if tah_basis == "lower_limit"
         else "the estimate of"
     )
-    return (
-        f"The TAH is {basis} MSY. A commercial fishery opens at a TAH of {threshold_lb:,.0f} lb or more, with "
+    split = (
+        f"A commercial fishery opens at a TAH of {threshold_lb:,.0f} lb or more, with "
         f"{prose.percent(commercial_share)} of it, and at most {prose.percent(area_share)} of that from one "
         f"statistical area. The other {prose.percent(1 - commercial_share)} is noncommercial in either case. "
+        "These sectors are Prince William Sound's. "
+    )
+    return (
+        f"The TAH is {basis} MSY. {split * by_sector}"
         "The rule takes no account of the stock's present size, so read it with the projections."
     )
 

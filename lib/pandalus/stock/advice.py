@@ -87,7 +87,7 @@ def _paper(rule: Rule, known: Knowledge) -> Limit:
         tah, known.depletion, commercial_share=known.commercial_share, threshold=known.threshold, closures=closures
     )
     reason = "the paper's assessment gives no total allowable harvest" if isnan(value) else ""
-    return Limit(value, "paper", value, reason, {"tah": tah, "depletion": known.depletion})
+    return Limit(value, "paper", value, reason, {"tah": known.tah, "depletion": known.depletion})
 
 
 def _hockey_stick(rule: Rule, known: Knowledge, reference: float) -> Limit:
