@@ -19,6 +19,8 @@ chapters:
         columns: {index: estimate}
         constants: {series: Survey}
         filter: {scope: index, group: marketable, measure: kg}
+    rule: precautionary
+    sectors: {Commercial: 0.4, Noncommercial: 0.6}
     models: [schaefer, fox, pella_tomlinson, state_space]
     error: lognormal
 

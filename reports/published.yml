@@ -10,7 +10,7 @@ chapters:
     index:
       file: ../data/published/pws_table04_bpue_survey.csv
       columns: {index: marketable_kg}
-    # The paper's model with K free comes first. The fixed values are those of the agency's Table 8.
+    # The paper's rule leads, with K free, and the other rules stand beside it. The fixed values are those of the agency's Table 8.
     alternatives:
       K fixed: {fixed: {K: 2203766}}
       K and B0 fixed: {fixed: {K: 2203766, B0: 772420}}

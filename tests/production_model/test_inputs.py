@@ -4,7 +4,7 @@ import pytest
 
 from pandalus import production_model as production
 from simulation.production import simulate_series
-from support import build, readable_text, refusal, result, write_report
+from support import build, pdf_pages, readable_text, refusal, result, write_report
 
 SERIES, _ = simulate_series(np.random.default_rng(1))
 CATCH, INDEX = SERIES[["year", "catch"]], SERIES[["year", "index"]]
@@ -30,6 +30,11 @@ def changed(table, value):
         ({"index": INDEX.tail(5)}, "too few years"),
         ({"fixed": {"k": 1}}, 'Did you mean "K"?'),
         ({"fixed": {"q": {"trawl": 1}}}, 'fixed.q: "trawl" is not in the records'),
+        ({"rule": "precautionry"}, 'Did you mean "precautionary"?'),
+        ({"harvest_rules": {"ours": {"based_on": "ices", "triger": 1}}}, 'Did you mean "trigger"?'),
+        ({"sectors": {"trawl": 0.5, "pots": 0.4}}, "add up to 0.9"),
+        ({"series_timing": {"trawl": 0.5}}, 'series_timing: "trawl" is not in the records'),
+        ({"index": INDEX.tail(4), "rule": "precautionary"}, "too few years"),
         ({"models": ["shaefer"]}, "should be 'schaefer'"),
     ],
 )
@@ -62,7 +67,7 @@ def test_a_mid_year_alternative_does_not_take_the_latest_index_from_the_first_mo
 def test_a_mistyped_series_and_a_late_fleet_are_named(tmp_path):
     pd.concat([CATCH.assign(fleet="a"), CATCH.tail(3).assign(fleet="b")]).to_csv(tmp_path / "catch.csv", index=False)
     INDEX.assign(series=["survey."] + ["survey"] * 34).to_csv(tmp_path / "index.csv", index=False)
-    (check,) = production.combine_checks(
+    check, *_ = production.combine_checks(
         [], {}, production.read_fishery(tmp_path / "catch.csv", tmp_path / "index.csv")
     )
     assert check.status == "warn"
@@ -85,7 +90,8 @@ def test_a_failed_fit_builds_and_says_why_there_is_no_advice(tmp_path):
     text = readable_text(out)
     assert "No harvest limit can be advised" in text
     assert "would help" in text
-    assert "Kobe" not in text
+    assert "The precautionary rule would give" in pdf_pages(out)[0]
+    assert "Kobe plot. At the lower right" not in text
     advice = result(out, "production_model", "advice")
     assert list(advice.columns[:5]) == ["model", "tah", "commercial_ghl", "noncommercial_ghl", "commercial_open"]
     assert advice.drop(columns="model").isna().all(axis=None)

@@ -1,12 +1,14 @@
 """Real series, against fits that others made."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from pandalus import production_model as production
 from pandalus.production_model.dynamics import depletion_path
-from support import PUBLISHED, ROOT, read_yaml, statuses
+from support import PUBLISHED, ROOT, assert_flags, assert_passes, read_yaml, statuses
 
 AGENCY_R, AGENCY_K = 0.30726, 2_203_766
 HADDON = production.Run(error="lognormal", index_timing="start")
@@ -101,5 +103,12 @@ def test_albacore_in_the_state_space_model_is_near_spict(agency_data):
     assert 0 < abs(peeled.rho) < 0.3
 
     fit.diagnostics.update(r_hat=1.2, effective_size=30, divergences=100)
-    checks = statuses(production.run_checks(fit, production.likelihood_profiles(fit)))
-    assert {checks[name] for name in ("r_hat", "effective_sample_size", "divergences")} == {"fail"}
+    checks = production.run_checks(fit, production.likelihood_profiles(fit))
+    assert_flags(checks, "r_hat", "1.200", status="fail")
+    assert_flags(checks, "effective_sample_size", "30", status="fail")
+    assert_flags(checks, "divergences", "100 of 2,000", status="fail")
+    fit.diagnostics.update(r_hat=1.005, effective_size=500, divergences=0)
+    assert_passes(production.run_checks(fit, pd.DataFrame()), "r_hat", "effective_sample_size", "divergences")
+
+    fast = assess(path, {"file": str(path), "columns": {"index": "cpue"}}, replace(run, model="fast_state_space"))[0]
+    np.testing.assert_allclose(fast.estimates, fit.estimates, rtol=0.08)

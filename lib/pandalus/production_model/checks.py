@@ -11,7 +11,7 @@ from pandalus.checks import Check, Status, failed, verdict
 from pandalus.production_model.diagnostics import diagnose, graded
 from pandalus.production_model.fast import fit_fast
 from pandalus.production_model.fishery import Fishery
-from pandalus.production_model.fitting import FEWEST_FOR_VARIANCE, with_own_variances
+from pandalus.production_model.fitting import FEWEST_FOR_VARIANCE, MOST_DIVERGENT, with_own_variances
 from pandalus.production_model.history import FLAWS
 from pandalus.production_model.options import Fixed
 from pandalus.production_model.profiles import REACH, threshold
@@ -180,7 +180,7 @@ def _sampler(fit: Fit) -> list[Check]:
         ),
         graded(
             "divergences",
-            divergences > 0.01 * len(fit.draws),
+            divergences > MOST_DIVERGENT * len(fit.draws),
             divergences > 0,
             f"{divergences:,} of {len(fit.draws):,} draws diverged.",
             "Part of the posterior may be unexplored; firmer priors would help.",

@@ -16,6 +16,7 @@ from pandalus.production_model.search import best_of, spread_starts
 
 _STARTS, _REWEIGHTINGS = 128, 5
 FEWEST_FOR_VARIANCE = 5
+MOST_DIVERGENT = 0.01
 REPLICATE_TOLERANCE = 1e-8
 
 
@@ -49,7 +50,10 @@ def fit_model(
             warnings.filterwarnings("ignore", "IProgress not found")  # about a progress bar that is not used
             from pandalus.production_model.state_space import fit_state_space  # JAX is slow to import
 
-        return fit_state_space(history, run, rng, draws=draws, level=level)
+        fit = fit_state_space(history, run, rng, draws=draws, level=level)
+        if fit.diagnostics["divergences"] > MOST_DIVERGENT * len(fit.draws):  # shorter steps, before giving up
+            fit = fit_state_space(history, run, rng, draws=draws, level=level, acceptance=0.99)
+        return fit
 
     if run.series_variance == "estimated":
         history = with_own_variances(history, run)[0]

@@ -81,7 +81,7 @@ def _read(
             indices.leave_out(~fitted & (years > last + _NEWER_YEARS * bool(leading)), "after the last catch")
         fewest = _FEWEST_FOR_INDEX if leading and leading.based_on in ("index", "precautionary") else FEWEST_YEARS
         _check_index(indices, fitted, fewest, needs_logs=any(run.error == "lognormal" for run in runs))
-    if lengths:
+    if lengths is not None:
         inputs["lengths"] = _read_lengths(lengths, through)
     raise_faults(*inputs.values())
     return Fishery(catches.table(), indices.table(), unused, inputs)
