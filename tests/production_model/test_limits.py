@@ -98,7 +98,7 @@ def test_a_failed_check_on_the_records_voids_every_rule():
 
 
 def test_a_survey_newer_than_the_catch_is_used():
-    result = report(catch=CATCH[:-1], interim_catch=CATCH["catch"].iloc[-1])
+    result = report(catch=CATCH[:-1], interim_catch=float(CATCH["catch"].iloc[-1]))
     table = result["limits"].set_index("rule")
     assert table["before_cap"]["precautionary"] == pytest.approx(usual()["limits"]["before_cap"][4], rel=0.02)
     assert list(table["year"]) == [2023, 2023, 2024, 2024, 2024]
