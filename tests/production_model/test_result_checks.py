@@ -116,7 +116,7 @@ def test_a_short_series():
 
 
 def test_a_vague_upper_tail_only_warns():
-    checks = checked(fit(SERIES.assign(index=np.exp(0.02 * NOISE)), model="fast_state_space"))
+    checks = checked(fit(SERIES.assign(index=np.exp(0.1 * NOISE)), model="fast_state_space"))
     assert_passes(checks, "state_space_sound")
     assert_flags(checks, "msy_bounded", "above five times", status="warn")
     assert_flags(checked(fit(model="fast_state_space", fixed={"r": 0.5, "K": 8 * MSY})), "msy_bounded", "fixed")

@@ -66,6 +66,7 @@ def test_precautionary_builds_on_catches_and_lets_a_closed_fishery_open():
         (knowing(1, index=[1] * 6), "needs 8 years of index, and has 6"),
         (knowing(1, index=[1] * 9 + [0]), "a zero in its last two years"),
         (knowing(1, r=1.6), "too fast"),
+        (knowing(11), "K or its prior is far too small"),
         (replace(knowing(1), fit=replace(knowing(1).fit, size=10_000)), "did not settle"),
         (replace(knowing(1), observed=replace(records([1] * 10), cv=np.full(10, 15))), "200% or more"),
     ],
