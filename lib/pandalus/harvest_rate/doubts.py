@@ -49,12 +49,12 @@ class Assessment:
         """A sentence, with its leading space, on the rates without these pots. Empty if none can be compared."""
         areas = set(pots.loc[pots["survey"].isin([self.design.before, self.design.after]), "area"])
         shown = [fit for fit in self.fits if fit.area in areas and fit.problem in (None, "bound")]
-        kept = [rows[~among(rows, pots, POT)] for rows in (self.surveys.pots, self.surveys.animals)]
-        if not shown or kept[1].empty:
+        others, animals = (rows[~among(rows, pots, POT)] for rows in (self.surveys.pots, self.surveys.animals))
+        if not shown or animals.empty:
             return ""
-        sample = self._sample(*kept, replicates=0)
-        others = fit_full(sample, self.design, self.reference) + fit_reduced(sample, self.design).fits
-        rates = {(fit.area, fit.model): fit.rate[0] for fit in others if fit.problem in (None, "bound")}
+        sample = self._sample(others, animals, replicates=0)
+        refits = fit_full(sample, self.design, self.reference) + fit_reduced(sample, self.design).fits
+        rates = {(fit.area, fit.model): fit.rate[0] for fit in refits if fit.problem in (None, "bound")}
         each: dict[str, str] = {}
         for fit in shown:
             if (fit.area, fit.model) in rates:
