@@ -83,6 +83,11 @@ def test_catches_are_joined_with_one_species_and_its_zeros(draft):
     assert rows[["effort", "catch"]].to_numpy().tolist() == [[0.5, 4], [0.5, 0], [0.5, 2]]
 
 
+def test_a_shared_column_that_is_no_key_is_not_joined_by(draft):
+    saved("catch.csv", Year=[2020, 2020, 2021], HaulNo=[1, 2, 1], CatchWgt=[9, 4, 8], RecordType=["HH", "HL", "HL"])
+    assert draft(hauls(), "trawl_index", "--join", "catch.csv")[1]["tows"]["join"]["by"] == ["Year", "HaulNo"]
+
+
 def test_a_total_that_is_repeated_for_each_length_is_not_added_up(draft):
     saved("lengths.csv", Year=2020, HaulNo=[1, 1, 1, 2, 2, 2], Length=[20, 21, 22] * 2, CatchWgt=[9, 9, 9, 4, 4, 4])
     text, keys = draft(hauls(), "trawl_index", "--join", "lengths.csv", "--input", "tows")
@@ -95,7 +100,8 @@ def test_one_species_is_chosen_and_what_check_would_refuse_is_said(draft):
     file = saved("a.csv", year=[2020, 2020, 2021], species=["cod", "spot\nprawn: yes", "cod"], catch=[1, -2.5, 3])
     text, keys = draft(file, "production_model", "--input", "catch")
     assert keys["catch"]["filter"] == {"species": "spot prawn: yes"}
-    assert 'STILL TO MEND, as pandalus check will say: a.csv, row 3, column "catch": "-2.5" is negative.' in text
+    assert 'STILL TO MEND, as pandalus check will say: production_model needs the key "index".' in text
+    assert 'a.csv, row 3, column "catch": "-2.5" is negative.' in text
 
 
 @pytest.mark.parametrize(

@@ -59,6 +59,9 @@ def draft_mapping(export: Export, schema: pa.DataFrameSchema, joined: Export | N
     keyed = [matches[name].header for name in schema.unique or [] if name in matches]
     is_plain = bool(keyed) and not stack and not species and set(keyed) <= set(export.columns)
     repeats = is_plain and export.table(keyed).duplicated().mean() > 0.5
+    if repeats:
+        advice = 'Add them up with "by" and "sum", keep some with "filter", or map the column that tells them apart.'
+        notes.insert(0, f"Several rows have the same {prose.listing(keyed)}. {advice}")
     return Draft({key: value for key, value in (mapping | keys).items() if value}, matches, notes, repeats)
 
 
@@ -95,7 +98,7 @@ def _how_written(
     for name, match in matches.items():
         column, values = schema.columns[name], columns[match.header]
         if wanted := (column.metadata or {}).get("unit"):
-            unit, why = unit_of(match.header, values, wanted)
+            unit, why = unit_of(name, match.header, values, wanted)
             if unit is None:
                 trusted.append(f"{match.header} as {wanted}")
             elif unit != wanted:

@@ -49,6 +49,16 @@ def draft_report(
     # One file often holds all that a chapter must have, as a table of years has catches and an index.
     also = [name for name in ranked[1:] if inputs[name] and not lacking(best[name].matches, schemas[name])]
     drafts = {name: best[name] for name in schemas if name in [ranked[0], *also]}
+    faults, summaries = _tried(chapter, drafts, schemas)
+    if any(
+        'no column "' in fault for fault in faults
+    ):  # a chapter may need one of two optional columns, or one beside another
+        for name in drafts:
+            asked = [one for one in schemas[name].columns if any(f'no column "{one}"' in fault for fault in faults)]
+            needy = schemas[name].update_columns({one: {"required": True} for one in asked})
+            if not lacking((again := _best_sheet(exports, needy, joined)).matches, needy):
+                drafts[name] = again
+        faults, summaries = _tried(chapter, drafts, schemas)
 
     lines = comment("Read each guess before you rely on this. Paths start from the report file's folder.")
     lines += ["chapters:", f"  {chapter}:"]
@@ -58,8 +68,12 @@ def draft_report(
         lines += comment(f"guess: the file holds the chapter's {prose.listing(drafts)}.{choice}", 2)
     for name, draft in drafts.items():
         lines += yaml_lines({name: draft.mapping}, 2) + [line for note in draft.notes for line in comment(note, 3)]
-    if not any(lacking(draft.matches, schemas[name]) for name, draft in drafts.items()):
-        lines += _tried(chapter, {name: plain(draft.mapping) for name, draft in drafts.items()}, schemas)
+    if faults:
+        shown = faults[:_FAULTS_SHOWN] + ["And more."] * (len(faults) > _FAULTS_SHOWN)
+        lines += ["# STILL TO MEND, as pandalus check will say:", *(line for one in shown for line in comment(one))]
+    elif summaries:
+        lines += ["# pandalus check accepts this, which does not prove the guesses right."]
+        lines += [line for one in summaries for line in comment(one)]
     return "\n".join(lines)
 
 
@@ -74,20 +88,25 @@ def _suits(file: Path, key: str, main: str, draft: Draft, schema: pa.DataFrameSc
     return fitness(draft.matches, schema) + is_named + 0.8 * is_main - draft.repeats
 
 
-def _tried(chapter: str, mappings: dict[str, Any], schemas: dict[str, pa.DataFrameSchema]) -> list[str]:
-    """What ``pandalus check`` makes of the draft."""
-    try:
-        if faults := [fault for key, one in mappings.items() for fault in read_table(one, schemas[key]).faults]:
-            raise InputError(faults)
-        with tempfile.TemporaryDirectory() as folder:
-            write_yaml({"chapters": {chapter: _placed(mappings)}}, path := Path(folder, "report.yml"))
-            read = check_inputs(load_report(path), [chapter], lambda _: None)[chapter]
-    except InputError as error:
-        shown = [fault.removeprefix("report.yml: ") for fault in error.faults[:_FAULTS_SHOWN]]
-        shown += ["And more."] * (len(error.faults) > _FAULTS_SHOWN)
-        return ["# STILL TO MEND, as pandalus check will say:", *(line for one in shown for line in comment(one))]
-    summaries = (line for key, records in read.items() for line in comment(f"{key}: {records.summary()}"))
-    return ["# pandalus check accepts this, which does not prove the guesses right.", *summaries]
+def _tried(
+    chapter: str, drafts: dict[str, Draft], schemas: dict[str, pa.DataFrameSchema]
+) -> tuple[list[str], list[str]]:
+    """The faults that ``pandalus check`` finds, or else its summaries. Neither while a column is lacking."""
+    if any(lacking(draft.matches, schemas[key]) for key, draft in drafts.items()):
+        return [], []
+    mappings = {key: plain(draft.mapping) for key, draft in drafts.items()}
+    with tempfile.TemporaryDirectory() as folder:
+        write_yaml({"chapters": {chapter: _placed(mappings)}}, path := Path(folder, "report.yml"))
+        try:
+            report = load_report(path)
+        except InputError as error:  # another input is wanted, and this one can still be tried by itself
+            own = [fault for key, one in mappings.items() for fault in read_table(one, schemas[key]).faults]
+            return [*(fault.removeprefix("report.yml: ") for fault in error.faults), *own], []
+        try:
+            read = check_inputs(report, [chapter], lambda _: None)[chapter]
+        except InputError as error:
+            return error.faults, []
+    return [], [f"{key}: {records.summary()}" for key, records in read.items()]
 
 
 def _placed(mapping: dict[str, Any]) -> dict[str, Any]:

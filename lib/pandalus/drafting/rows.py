@@ -10,8 +10,11 @@ from pandalus.drafting.columns import SHRIMP, match_columns
 from pandalus.drafting.export import Export, Values
 from pandalus.drafting.text import Guess
 from pandalus.errors import InputError
-from pandalus.records.labels import fold, fold_header
+from pandalus.records.grid import folded
+from pandalus.records.labels import fold_header
 from pandalus.records.likeness import likeness
+
+_REPEATS_ALLOWED = 0.02
 
 
 def origin(export: Export) -> dict[str, Any]:
@@ -60,14 +63,23 @@ def draft_join(export: Export, joined: Export, schema: pa.DataFrameSchema) -> tu
 
 def _keys(export: Export, joined: Export) -> list[str]:
     """Not every shared column is a key: each file may have its own record type, or date of export."""
-    ours = {fold_header(header): set(map(fold, values.counts.index)) for header, values in export.columns.items()}
-    by = [
-        header
-        for header, values in joined.columns.items()
-        if not values.has_blanks and ours.get(fold_header(header), set()) & set(map(fold, values.counts.index))
-    ]
-    if not by:
-        raise InputError(f"{export.file.name} and {joined.file.name} share no column whose values match, to join by.")
+    names = {fold_header(header): header for header in export.columns}
+    shared = {header: names[fold_header(header)] for header in joined.columns if fold_header(header) in names}
+    ours = pd.DataFrame({header: folded(export.columns[own].cells) for header, own in shared.items()})
+    theirs = pd.DataFrame({header: folded(joined.columns[header].cells) for header in shared})
+
+    def matched(by: list[str]) -> int:
+        """The second file's rows that find a match, if the key tells apart the rows of one file."""
+        if not by or all(side.duplicated(by).mean() > _REPEATS_ALLOWED for side in (ours, theirs)):
+            return 0
+        return len(theirs[by].merge(ours[by].drop_duplicates()))
+
+    by = [header for header in shared if theirs[header].isin(ours[header]).any()]
+    for header in list(by):
+        if matched(fewer := [other for other in by if other != header]) > 1.02 * matched(by):
+            by = fewer
+    if not matched(by):
+        raise InputError(f"{export.file.name} and {joined.file.name} share no columns that name the same rows.")
     return by
 
 

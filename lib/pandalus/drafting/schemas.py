@@ -1,7 +1,9 @@
 """What each input of a chapter should hold, learnt by watching the chapter ask for its records."""
 
+import tempfile
 from collections.abc import Iterator
 from contextlib import suppress
+from pathlib import Path
 from types import ModuleType
 
 import pandera.pandas as pa
@@ -14,8 +16,6 @@ from pandalus.parameters import Keys
 from pandalus.records.read import ON_READ
 from pandalus.records.source import Source
 
-_STAND_IN = ".stand-in"
-
 
 def inputs_of(chapter: str) -> dict[str, bool]:
     """The chapter's inputs, and whether every report must give each."""
@@ -27,23 +27,27 @@ def schemas_of(chapter: str) -> dict[str, pa.DataFrameSchema]:
     """The schema of each input that is a table, under the chapter's default settings.
 
     Some schemas are made from the settings, so no list holds them all. The chapter's own check is run instead, on
-    files that do not exist.
+    stand-in files.
     """
     found: dict[str, pa.DataFrameSchema] = {}
 
     def note(sources: list[Source], schema: pa.DataFrameSchema) -> None:
-        found.setdefault(sources[0].name.removesuffix(_STAND_IN), schema)
+        found.setdefault(sources[0].path().stem, schema)
 
-    listening = ON_READ.set(note)
-    try:
-        for key in inputs_of(chapter):
-            for parameters, complete in _trials(chapter, key):
-                if key in found:
-                    break
-                with suppress(InputError):
-                    _module(chapter).check(parameters, complete=complete)
-    finally:
-        ON_READ.reset(listening)
+    with tempfile.TemporaryDirectory() as folder:
+        files = {key: Path(folder, f"{key}.csv") for key in inputs_of(chapter)}
+        for path in files.values():
+            path.write_text("nothing\n1\n", encoding="utf-8")
+        listening = ON_READ.set(note)
+        try:
+            for key in files:
+                for parameters, complete in _trials(chapter, key, files):
+                    with suppress(InputError):
+                        _module(chapter).check(parameters, complete=complete)
+                    if key in found:
+                        break
+        finally:
+            ON_READ.reset(listening)
     return {key: found[key] for key in inputs_of(chapter) if key in found}
 
 
@@ -53,7 +57,7 @@ def _module(chapter: str) -> ModuleType:
     return module
 
 
-def _trials(chapter: str, key: str) -> Iterator[tuple[Keys, bool]]:
+def _trials(chapter: str, key: str, files: dict[str, Path]) -> Iterator[tuple[Keys, bool]]:
     """Settings under which the input may be read: some inputs need a companion, and some exclude each other."""
     model, inputs = _module(chapter).Parameters, inputs_of(chapter)
     defaults = notebook_defaults(packaged_notebooks()[chapter])
@@ -61,6 +65,6 @@ def _trials(chapter: str, key: str) -> Iterator[tuple[Keys, bool]]:
     needed = [name for name, is_needed in inputs.items() if is_needed]
     for others in [[], *([name] for name in inputs), list(inputs)]:
         with suppress(ValidationError):
-            parameters = model.model_validate(settings | {name: name + _STAND_IN for name in [key, *needed, *others]})
+            parameters = model.model_validate(settings | {name: files[name] for name in [key, *needed, *others]})
             yield parameters.model_copy(update={name: None for name in inputs if name != key}), False
             yield parameters, True

@@ -15,10 +15,11 @@ _OTHER_UNIT = [("h", "duration", 10, "min"), ("cm", "length", 300, "mm")]
 """A column in the first unit, whose header has the word and whose median is over the size, is likely in the last."""
 
 
-def unit_of(header: str, values: Values, wanted: str) -> tuple[str | None, str]:
+def unit_of(name: str, header: str, values: Values, wanted: str) -> tuple[str | None, str]:
     """The unit that a column seems to be in, and why."""
-    if unit := unit_in(header, wanted):
-        return unit, f'"{header}" names it'
+    for like in [wanted, "km2", "m"] if name == "effort" else [wanted]:  # effort may be an area or a distance
+        if unit := unit_in(header, like):
+            return unit, f'"{header}" names it'
     for ours, word, size, theirs in _OTHER_UNIT:
         if wanted == ours and word in words(header) and values.numbers.median() > size:
             return theirs, f"its median is {values.numbers.median():g}"

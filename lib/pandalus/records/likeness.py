@@ -122,7 +122,7 @@ _OTHER_NAMES = {
 }
 _FILLER = {"id", "code", "name", "number", "of", "total", "start", "dd", "decimal", "degree", "deg", "in", "per"}
 _OTHER_THING = {"se", "sd", "cv", "var", "end", "type", "flag", "unit", "comment", "error", "target", "method"}
-_OTHER_THING |= {"door", "rope", "speed", "dir", "temp"}
+_OTHER_THING |= {"door", "rope", "speed", "dir", "temp", "cpue", "prop"}
 
 
 def likeliest(name: str, headers: Sequence[str]) -> str | None:
