@@ -1,4 +1,4 @@
-"""Survey arithmetic that several of the chapter's estimators use."""
+"""Survey arithmetic, and the wording of an estimate, that several parts of the chapter use."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -34,6 +34,13 @@ def with_limits(rows: pd.DataFrame, value: str, se: str) -> pd.DataFrame:
 def named(labels: pd.Series, name: object) -> pd.Series:
     """Whether each label is ``name``, whatever its case."""
     return labels.isin([label for label in labels.dropna().unique() if fold(label) == fold(name)])
+
+
+def amount(value: float, lower: float, upper: float, unit: str) -> str:
+    """An estimate with its interval, all to the precision of the estimate."""
+    digits = prose.decimals(value) if unit not in ("fish", "kg", "lb", "lb net") or value >= 100 else 0
+    limits = prose.in_brackets(lower, upper, digits)
+    return f"{prose.number(value, digits)} {unit}{limits}"
 
 
 def places(rows: pd.DataFrame, *keys: str) -> str:
