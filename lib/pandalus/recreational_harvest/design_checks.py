@@ -136,7 +136,7 @@ def _creel_sizes(counts: Records) -> None:
             f"{counts.where(odd)}: the days, sites or periods that the visits were drawn from are more than a year "
             f"has, or far from other years', for {prose.places(rows.loc[odd, 'area'], rows.loc[odd, 'year'])}. The "
             "harvest is in proportion to each. Check them against the survey's plan.",
-            "No creel season is over a year long, or far from its other years in days, sites or periods.",
+            "No creel season is over a year long, or far in its sizes from its other years where it has any.",
         )
     )
 

@@ -86,7 +86,7 @@ def _stray_levels(records: Records, column: str, part: str) -> None:
                 found,
                 f"{records.name}: the harvest is {prose.listing(found, 4)}, and the estimates follow it. Check the "
                 "unit. Records that were lost must be left out, not entered as zero.",
-                f"No survey's harvest is zero throughout a year, or {_LEVEL_FACTOR:g} times more or less than usual.",
+                "No survey's harvest is zero throughout a year, or far from its other years where it has any.",
             )
         )
 
