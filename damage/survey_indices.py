@@ -123,7 +123,6 @@ SUBJECTS = [
         _UNRECORDED
         | {
             "pots/weights_in_pounds": "With no lengths, pounds throughout look like larger animals.",
-            "pots/weight_kg_file_high": "With no lengths, pounds throughout look like larger animals.",
         },
         _latest_indices,
         quick=2,
@@ -164,7 +163,7 @@ SUBJECTS = [
             "pots/pots_typo": _flaw("pots", partial(_set, columns=["pots"], value=400, where="station == 1")),
             "pots/string_coded_zero": _flaw("pots", partial(_set, columns=["count"], value=0, where="station == 1")),
         },
-        _UNRECORDED,
+        _UNRECORDED | {"sites/area_km2_typo_*": "Sites may differ greatly in size."},
         _latest_indices,
         quick=2,
     ),

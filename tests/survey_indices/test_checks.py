@@ -107,6 +107,17 @@ def test_a_survey_that_changes():
     assert_flags(checks, "unused_settings", "index_stations", "site_weights")
 
 
+def test_areas_and_soak_times_that_would_sway_the_index():
+    def checks(areas, hours):
+        keys = {"site_weights": "area", "soak": {"standard_h": 24, "exponent": 0.5}}
+        return of_records(POTS.assign(soak_h=hours), SITES.assign(area_km2=areas), **keys)
+
+    assert_passes(checks([40, 25, 10, 5], 20), "site_areas", "soak_time")
+    found = checks([40, 25, 10, 500], 20 * 60)
+    assert_flags(found, "site_areas", "Site N has 87% of the area and 25% of the pots")
+    assert_flags(found, "soak_time", "against a standard 24", "unit")
+
+
 def test_years_with_no_site_in_common_cannot_be_compared():
     pots = POTS.drop(columns=GROUPS).query("(year < 2021) == (site < 'M')")
     assert_flags(of_results(pots), "changing_sites", "cannot be compared")
@@ -153,7 +164,7 @@ def test_a_named_year_with_half_its_males_gives_the_females_of_the_whole():
         (POTS.drop(columns="sampled"), {}, 'no column "sampled"'),
         (POTS.drop(columns="weight_kg"), {}, '"female_kg" is a part of it'),
         (POTS.drop(columns=GROUPS).assign(count=np.nan, weight_kg=np.nan), {}, "every catch is blank"),
-        (POTS, {"soak": True}, 'no column "soak_h"'),
+        (POTS, {"soak": {"standard_h": 24, "exponent": 1}}, 'no column "soak_h"'),
         (POTS, {"site_weights": "area"}, "needs a list of sites"),
         (POTS, {"site_weights": "area", "sites": SITES.assign(area_km2=[1, 1, None, 1])}, "site M was fished"),
         (pd.DataFrame({"year": [2020], "site": 1, "station": 1, "pots": 0, "count": 4}), {}, "no pot was hauled"),

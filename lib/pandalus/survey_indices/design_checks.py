@@ -14,6 +14,7 @@ from pandalus.survey_indices.site_mix import site_grid, site_mix
 
 _SITE_EFFECT_LIMIT = 0.2
 _LAST_YEAR_LIMIT = 0.05
+_MOST_OF_THE_AREA = 0.75
 _SOAK_LIMIT, _STRAY_SOAK = 1.2, 4
 _GEAR = re.compile(r"(vessel|boat|ship|gear|mesh|bait)(name|code|id|type|size|no)?|(pot|trap)(type|size)|season")
 
@@ -99,19 +100,20 @@ def _index_sites(pots: pd.DataFrame, indices: pd.DataFrame, adjusted: SiteAdjust
     return [verdict("index_sites", found, " ".join([*found, remedy]), clear)]
 
 
-def soak_checks(records: Records, pots: pd.DataFrame, *, adjusted: bool) -> list[Check]:
-    """Soak times that differ among years and are not allowed for, or are allowed for and doubtful."""
+def soak_checks(records: Records, pots: pd.DataFrame, standard_h: float | None) -> list[Check]:
+    """Soak times that differ among years and are not allowed for, or are scaled to ``standard_h`` and doubtful."""
     if "soak_h" not in pots or pots["soak_h"].isna().all():
         return []
     hours, found, word = pots["soak_h"], [], row_word(pots)
     yearly = hours.groupby(pots["year"]).median().dropna()
-    ratio = yearly / yearly.median()
+    adjusted, usual = standard_h is not None, standard_h or yearly.median()
+    ratio = yearly / usual
     # Once they are allowed for, only a slip of unit matters.
     limit = _STRAY_SOAK if adjusted else _SOAK_LIMIT
     if len(odd := ratio[~ratio.between(1 / limit, limit)]):
         found.append(
             f"In {prose.years(odd.index)} pots soaked for {prose.listing(map(prose.number, yearly[odd.index]))} hours, "
-            f"against a usual {prose.number(yearly.median())}. "
+            f"against a {'standard' if adjusted else 'usual'} {prose.number(usual)}. "
         )
         found[-1] += (
             "Catches are scaled by those times, so check their unit."
@@ -135,6 +137,19 @@ def soak_checks(records: Records, pots: pd.DataFrame, *, adjusted: bool) -> list
         else f"No year's median soak time is over {_SOAK_LIMIT} times the usual, or as far under."
     )
     return [verdict("soak_time", found, " ".join(found), clear)] if found or adjusted or len(yearly) > 1 else []
+
+
+def area_check(pots: pd.DataFrame, site_areas: pd.Series) -> Check:
+    """A site that makes most of the index from few of its pots, as one with a mistyped area does."""
+    area, fished = site_areas / site_areas.sum(), hauled(pots).groupby(pots["site"]).sum() / hauled(pots).sum()
+    site = area.idxmax()
+    shares = f"{prose.percent(area[site])} of the area and {prose.percent(fished[site])} of the pots"
+    return verdict(
+        "site_areas",
+        area[site] > max(_MOST_OF_THE_AREA, 2 * fished[site]),
+        f"Site {site} has {shares}, so the index is little more than its own. Check its area and the unit.",
+        f"The largest site has {shares}.",
+    )
 
 
 def gear_checks(records: Records) -> list[Check]:

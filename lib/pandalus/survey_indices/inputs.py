@@ -1,6 +1,6 @@
 """The chapter's report-file keys, and its records with their rules."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -12,7 +12,7 @@ from pandalus.records import Input, Records, find_label, natural_key, raise_faul
 from pandalus.survey_indices import rules
 from pandalus.survey_indices.animal_checks import animal_checks
 from pandalus.survey_indices.design import GROUP_COLUMNS, by_string, measures, row_keys
-from pandalus.survey_indices.design_checks import gear_checks, soak_checks
+from pandalus.survey_indices.design_checks import area_check, gear_checks, soak_checks
 from pandalus.survey_indices.part_measured import years_with_all_females
 from pandalus.survey_indices.record_checks import value_checks
 from pandalus.survey_indices.schemas import ANIMALS, POTS, SITES
@@ -73,7 +73,7 @@ def read_survey(
     index_stations: Sequence[object] | None = None,
     through: int | None = None,
     site_weights: str | None = None,
-    soak: object = None,
+    soak: Mapping[str, float] | None = None,
     all_females_measured: Sequence[int] | None = None,
     true_zeros: Sequence[int] = (),
 ) -> Survey:
@@ -105,7 +105,7 @@ def read_survey(
     rules.apply(inputs, by_area=site_weights == "area", by_soak=bool(soak), by_sex=bool(all_females_measured))
     raise_faults(*inputs.values())
 
-    pot_rows = _pot_rows(inputs, true_zeros, by_soak=bool(soak))
+    pot_rows = _pot_rows(inputs, true_zeros, soak["standard_h"] if soak else None)
     site_rows = inputs["sites"].table() if "sites" in inputs else pot_rows[["site"]].drop_duplicates()
     site_rows = site_rows[site_rows["site"].isin(pot_rows["site"])]
     site_rows = site_rows.sort_values("site", key=lambda site: site.map(natural_key), ignore_index=True)
@@ -124,6 +124,8 @@ def read_survey(
             verdict("unused_settings", unused, " ".join(unused), "The index stations named are in use.")
         )
     areas = site_rows.set_index("site")["area_km2"] if site_weights == "area" else None
+    if areas is not None:
+        inputs["sites"].warn(area_check(pot_rows, areas))
     return Survey(pot_rows, site_rows, measured, inputs, areas)
 
 
@@ -131,14 +133,14 @@ def check(parameters: Parameters, *, complete: bool) -> dict[str, Records]:
     """Validate the inputs that are files. ``complete`` is false if some await another chapter."""
     if not complete:
         return {}
-    keys = ["index_stations", "site_weights", "soak", "all_females_measured", "true_zeros"]
-    settings = {key: getattr(parameters, key) for key in keys}
+    keys = {"index_stations", "site_weights", "soak", "all_females_measured", "true_zeros"}
+    settings = parameters.model_dump(include=keys)
     return read_survey(
         parameters.pots, parameters.sites, parameters.animals, through=parameters.year, **settings
     ).inputs
 
 
-def _pot_rows(inputs: dict[str, Records], true_zeros: Sequence[int], *, by_soak: bool) -> pd.DataFrame:
+def _pot_rows(inputs: dict[str, Records], true_zeros: Sequence[int], standard_h: float | None) -> pd.DataFrame:
     """The pots with their lost zeros made blank, and checked."""
     records = inputs["pots"]
     rows = records.table()
@@ -152,7 +154,7 @@ def _pot_rows(inputs: dict[str, Records], true_zeros: Sequence[int], *, by_soak:
     for one in [
         *zero_checks(records, rows, lost, true),
         *value_checks(records, rows),
-        *soak_checks(records, rows, adjusted=by_soak),
+        *soak_checks(records, rows, standard_h),
         *gear_checks(records),
     ]:
         records.warn(one)
