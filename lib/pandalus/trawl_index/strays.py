@@ -90,8 +90,7 @@ def covariate_values(records: Records, tows: pd.DataFrame, name: str) -> str:
     values = tows[name]
     low, high = values.quantile([0.02, 0.98])
     outside = ~values.between(low - 2 * (high - low), high + 2 * (high - low)) & (high > low)
-    spread = values.groupby(tows["year"]).quantile(np.array([0.1, 0.5, 0.9])).unstack()
-    ratios = spread / spread.median()
-    scaled = ((ratios > 1.5).all(axis=1) | (ratios < 1 / 1.5).all(axis=1)) & (low > 0)
-    found = [records.where(outside), years_in_words(ratios.loc[scaled, 0.5])]
+    quartiles = [values.groupby(tows["year"]).quantile(share) for share in (0.25, 0.5, 0.75)]
+    ratios = pd.concat([screening.stray_years(one, factor=1.5, neighbours=3) for one in quartiles], axis=1).dropna()
+    found = [records.where(outside), years_in_words(ratios[1]) if low > 0 else ""]
     return prose.listing(filter(None, found))
