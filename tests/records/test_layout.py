@@ -196,3 +196,9 @@ def test_rows_pasted_twice_are_named_and_rows_that_are_merely_alike_are_not(load
     assert_flags(load(HARVEST, HEAD + "".join(rows + rows[5:15])).checks, "file_repeated_rows", "rows 22, 23")
     assert_flags(load(HARVEST, HEAD + "".join(rows) + "2021,N,a,5,1\n" * 2).checks, "file_repeated_rows", "row 23")
     assert not load(HARVEST, HEAD + "".join(rows + rows[3::4])).checks
+
+
+def test_a_name_that_only_looks_like_a_total_is_a_record(load):
+    assert len(load(HARVEST, HEAD + PARTS + "2020,Somme,charter,700,9\n2020,North,Sum,70,9\n").frame) == 4
+    text = HEAD + PARTS + "2020,North,total count,700,9\n"
+    assert len(load(HARVEST, text, codes={"user": {"charter": "charter", "*": "other"}}).frame) == 3

@@ -155,7 +155,7 @@ class Chapter:
         caption = "The records behind this chapter, and the rows that were left out."
         self.table(frame, name="records", caption=caption, shown=frame.assign(input=frame["input"].map(_heading)))
         for records in self._inputs.values():
-            self.text(*(f"{origin.name}: {note}" for origin in records.origins for note in origin.notes))
+            self.text(*dict.fromkeys(f"{origin.name}: {note}" for origin in records.origins for note in origin.notes))
 
     def checks(self, checks: Iterable[Check]) -> None:
         """The table ``checks``. Those that did not pass also go on the report's first page.

@@ -56,7 +56,8 @@ def _repeated_headers(sheet: Sheet, read: Collection[int]) -> pd.Series:
     for start, end in zip(starts, [*starts[1:], len(cells)], strict=False):
         own = [fold_header(cell) for cell in cells.iloc[start]]
         seconds = [{name, *map(fold_header, grid.other_names.get(place, []))} for place, name in enumerate(header)]
-        if all(not name or name in known for name, known in zip(own, seconds, strict=False)):
+        in_order = all(not name or name in known for name, known in zip(own, seconds, strict=False))
+        if in_order or sum(map(bool, own)) < 2:
             continue
         row = sheet.rows[start]
         if lost := [grid.header[place] for place in read if own.count(header[place]) != 1]:

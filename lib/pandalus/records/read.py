@@ -44,7 +44,7 @@ def read_table(source: Any, schema: pa.DataFrameSchema, *, through: int | None =
             records.frame[name] = one_spelling(records.frame[name])
     if records.whole:
         reject_repeats(records, keys := [key for key in schema.unique or [] if key in records.frame])
-        if not keys and not any(one.verbatim for one in sources):
+        if not (keys or records.faults) and not any(one.verbatim for one in sources):
             warn_of_pasted_rows(records)
     if records.frame.empty and not records.faults:
         why = records.left_out

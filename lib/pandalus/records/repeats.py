@@ -36,7 +36,7 @@ def warn_of_pasted_rows(records: Records) -> None:
     follows = again & again.shift(fill_value=False) & (row.diff() == 1)
     run = (~follows).cumsum()
     pasted = again & (run.groupby(run).transform("size") >= _RUN) & (again.mean() < 0.6)
-    years = records.table().get("year", pd.Series(0, row.index))
+    years = records.table().get("year", pd.Series(0, row.index)).fillna(0)
     in_pairs = (row.groupby(row).transform("size") % 2 == 0).groupby(years).transform("all")
     is_sure = row.groupby(years).transform("nunique") >= _RUN
     is_sure |= not again[~in_pairs].any() and (~in_pairs).sum() >= _RUN

@@ -12,9 +12,10 @@ from pandalus.records.grid import group_numbers, has_letters
 from pandalus.records.labels import NO_DATA, fold
 from pandalus.records.sheet import Sheet
 
-_TOTAL = r"(?i)(?:^|[^a-z])(?:sub-?|sous-|grand )?(?:totals?|totaux|totalt|totales|sum|summe|somme|ttl)(?:$|[^a-z])"
-_MAYBE = r"(?i)^\s*(?:all(?: \w+)?|both|combined|overall|statewide|coastwide)\s*$"
-_MEAN = r"(?i)^\s*(?:mean|average|avg)\b"
+_TOTAL = r"(?i)(?:^|[^a-z])(?:sub-?|sous-|grand )?(?:totals?|totaux|totalt|totales)(?:$|[^a-z])"
+_MAYBE = r"(?i)^\s*(?:all(?: \w+)?|both|combined|overall|statewide|coastwide|sum|summe|somme|ttl)\s*$"
+"""These may also be a season or a place, so the row must add up."""
+_MEAN = r"(?i)^\s*(?:mean|average|avg|sum|summe|somme)\b"
 _FEW = 20_000
 """Larger files are not typed by hand, and their totals, if they have any, are named."""
 
@@ -36,9 +37,9 @@ def leave_out_totals(
     words = _matching(sheet, texts, _TOTAL, asked)
     means = _matching(sheet, {place: texts[place] for place in numbers if place in texts}, _MEAN, asked)
     maybe = _matching(sheet, {place: texts[place] for place in labels if place in texts}, _MAYBE, asked)
-    # Where a number should stand, or in a label, the word is enough. In a remark it is not.
+    # Where a number should stand, or in a label, the word is enough. In a remark, or among free codes, it is not.
     certain = words.filter(items=numbers).any(axis=1) | means.any(axis=1)
-    named = words.filter(items=labels).any(axis=1) & ~certain
+    named = words.filter(items=[place for place in labels if "*" not in asked.get(place, ())]).any(axis=1) & ~certain
     for place, found in [*means.items(), *maybe.items()]:
         words[place] = found | words.get(place, False)
     if (suspect := words.any(axis=1)).any():
