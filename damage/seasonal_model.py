@@ -113,6 +113,7 @@ SUBJECTS = [
             "catch/one_fleet_in_pounds": "A fleet's catch in another unit is the record of a larger or smaller fleet.",
             "catch/catch_year_*": "A short-lived shrimp's catch doubles or halves in a year, with recruits and prices.",
             "indices/index_year_*": "Every index doubling or halving at once is what a strong or weak year class does.",
+            "indices/one_series_year_in_pounds": "With the noise of a few values, a strong year class does the same.",
         },
         screen=screen,
         quick=3,

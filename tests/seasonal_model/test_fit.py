@@ -106,6 +106,7 @@ def test_status_follows_the_reference_points(fit):
     assert status["probability"].round(2).tolist() == [0, 1]
     first = text.findings(fit.model, results.estimates(fit), status, [])[0]
     assert "the stock is not overfished and overfishing is occurring" in first
+    assert "no others were tried" in first
 
 
 def test_each_check_on_the_search_can_fail(fit, refits):

@@ -17,7 +17,7 @@ _CATCH_ERROR = 1e-4
 _RHO_USUAL, _RHO_TOLERABLE = (-0.22, 0.30), (-0.5, 1.0)
 _AS_LIKELY = 1.92  # half the 95% point of chi-squared with one degree of freedom
 _RESIDUAL_SD, _SIZE_MISFIT = 1.5, 0.1
-_STRAY_RESIDUAL, _STRAY_SAMPLE = 4.5, 0.25
+_STRAY_RESIDUAL, _STRAY_YEAR, _STRAY_SAMPLE = 4.5, 3.5, 0.25
 _SENSITIVE = 2  # the highest spawning biomass over the lowest
 
 
@@ -222,15 +222,18 @@ def _index_residuals(fit: Fit) -> Check:
     scatter = 1.4826 * rows["residual"].abs().groupby(rows["series"]).transform("median")
     rows["residual"] /= scatter.clip(lower=1)
     of_year = rows.groupby(["series", "year"])["residual"]
-    # The median, so that one stray value does not condemn its year; its standard error is a quarter above the mean's.
-    together = of_year.transform("median") * np.sqrt(of_year.transform("size")) / 1.25
-    odd = rows[np.maximum(rows["residual"].abs(), together.abs()) > _STRAY_RESIDUAL]
+    # The median too, so that one stray value does not condemn its year.
+    centre, n = (
+        np.minimum(of_year.transform("mean").abs(), of_year.transform("median").abs()),
+        of_year.transform("size"),
+    )
+    odd = rows[(rows["residual"].abs() > _STRAY_RESIDUAL) | ((n > 2) & (centre * np.sqrt(n) > _STRAY_YEAR))]
     return verdict(
         "index_residuals",
         len(odd),
         f"The index of {places(odd)} is far from what the other records imply. It pulls the recruits and biomass of "
         "that time toward it. Check the value and its unit, and leave it empty if it is not to be trusted.",
-        f"No index, and no year of one, lies {_STRAY_RESIDUAL:g} standard errors from the fit.",
+        f"No index lies {_STRAY_RESIDUAL:g} standard errors from the fit, and no year of one {_STRAY_YEAR:g}.",
     )
 
 

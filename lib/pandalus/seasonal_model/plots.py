@@ -60,11 +60,12 @@ def stock(
             level = limits["depletion"] * biomass.iloc[-1] / depletion.iloc[-1]
             label = f"Limit: {prose.percent(limits['depletion'])} of unfished"
             ax.axhline(level, color=plots.INK, linestyle=":", linewidth=1.1, label=label)
+        highest = spans["highest"].get(name, 0) / divisor
         if name in spans.index:
             ends = spans.loc[name] / divisor
             ax.plot([model.years[-1]] * 2, ends, color=plots.GREY, marker="_", markersize=6, label="Other assumptions")
         ax.set_title(quantity_name(name))
-        ax.set_ylim(top=min(ax.get_ylim()[1], 3 * max(rows["estimate"].max(), limits.get(name, 0))))
+        ax.set_ylim(top=min(ax.get_ylim()[1], 3 * max(rows["estimate"].max(), limits.get(name, 0), highest / 2)))
         units = {names[0]: model.settings.catch_unit, "recruits": f"{word.capitalize()}s", "spr": "Share of unfished"}
         _from_zero(ax, units.get(name, "Per year"))
         alt.append(f"{quantity_name(name)}{f' in {word}s' if word else ''}: {prose.course(rows).lower()}")

@@ -69,6 +69,7 @@ def findings(
         return f" Other plausible assumptions give {' to '.join(map(show, spans.loc[name]))}{unit}."
 
     doubt = otherwise("spawning_biomass", unit=f" {model.settings.catch_unit}")
+    doubt = doubt or " That takes the model's assumptions as true, and no others were tried."
     return [
         f"Spawning biomass in {year} was {biomass}.{doubt} {_verdict(status)}",
         f"That biomass is {against['spawning_biomass']}, and {prose.percent(depletion['estimate'])} of the unfished "
@@ -88,7 +89,7 @@ def findings(
 
 def _defaults(model: Model) -> list[str]:
     """The parts of the biology that the report file leaves as they come."""
-    own, default = model.settings, Settings()
+    own, default = model.settings, Settings.model_validate({})
     return [
         *(["natural mortality"] if own.natural_mortality == default.natural_mortality else []),
         *(["growth"] if own.growth.female == default.growth.female else []),
