@@ -152,7 +152,7 @@ def in_order(report: Report, names: list[str], waiting: tuple[str, ...] = ()) ->
 
 
 def _plan(
-    name: str, notebook: Path, given: dict[str, Any], settings: Settings | None, folder: Path
+    name: str, notebook: Path, given: dict[str, Any], settings: Settings | None, folder: Path, *, prepares: bool = False
 ) -> tuple[ChapterPlan, list[str]]:
     defaults = notebook_defaults(notebook)
     faults = [keys.unknown(key, name, defaults) for key in given if key not in defaults]
@@ -165,7 +165,7 @@ def _plan(
     module = chapter_inputs(name)
     if module is None:
         sources = own_sources(defaults | given, folder)
-        paths = as_paths(defaults | given, sources, marked_too=name == PREPARE)
+        paths = as_paths(defaults | given, sources, marked_too=prepares)
         return ChapterPlan(name, notebook, given | paths, None, sources, defaults | given | paths), faults
 
     model = module.Parameters
@@ -192,7 +192,7 @@ def _preparing_plan(
         return None, [f'"{PREPARE}" gives the parameters of notebooks/{PREPARE}.ipynb, and there is no such notebook.']
     if not isinstance(content[PREPARE], dict | None):
         return None, []  # a fault of the settings
-    plan, faults = _plan(PREPARE, notebook, content[PREPARE] or {}, settings, folder)
+    plan, faults = _plan(PREPARE, notebook, content[PREPARE] or {}, settings, folder, prepares=True)
     if any(one.chapter for one in plan.origins):
         faults.append(f"{PREPARE} runs before the chapters, so it cannot read their tables.")
     rest = {key: value for key, value in plan.resolved.items() if key not in plan.sources}
