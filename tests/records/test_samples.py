@@ -118,7 +118,7 @@ def test_what_a_join_cannot_match_is_shown(load):
     ("catch", "change", "message"),
     [
         (CATCH, {"absent": None}, 'row 3, column "catch_kg": there is no value'),
-        (CATCH.replace("0.5", ""), {}, 'row 2, column "catch_kg": there is no value'),
+        (CATCH.replace("0.5", ""), {}, "there is no value. A sum has none if a part is blank, as in second.csv, row 3"),
         (CATCH.replace("0.5", "-1"), {}, 'second.csv, row 3, column "catch_kg": "-1" is negative'),
         (CATCH.replace("0.5", "o.5"), {}, 'second.csv, row 3, column "catch_kg": "o.5" is not a number'),
         (CATCH, {"sum": []}, 'list what to add up under "sum"'),
@@ -142,3 +142,10 @@ def test_a_catch_that_is_repeated_on_every_row_is_flagged_when_added(load):
     hauls = "haul,effort_h\n" + "".join(f"{n},1\n" for n in range(6))
     for records in (load(TOWS, catch, by="haul"), load(TOWS, hauls, catch, join=JOIN | {"filter": {}})):
         assert_flags(records.checks, "file_totals", "3.0 times too high")
+
+
+def test_blank_parts_are_named_and_can_be_left_out(load):
+    with pytest.raises(InputError, match=r'no sum of "harvest" has a value.*row 3'):
+        load(HARVEST, "year,area,harvest\n2020,N,1\n2020,N,\n", by="year", sum="harvest")
+    join = JOIN | {"filter": {"code": "pink", "catch_kg": {"not": None}}}
+    assert values(load(TOWS, HAULS, CATCH.replace("0.5", "NA"), join=join), "catch_kg") == [2, 0, 4]

@@ -17,7 +17,7 @@ from pandalus.records.layout import clear_layout
 from pandalus.records.samples import names_species, warn_of_pooled_species
 from pandalus.records.sheet import Sheet
 from pandalus.records.source import Join
-from pandalus.records.totals import leave_out_totals, warn_of_repeated_totals
+from pandalus.records.totals import leave_out_totals, note_blank_parts, warn_of_repeated_totals
 from pandalus.records.values import negative, read_numbers
 
 LISTED = "(in the joined file)"
@@ -69,8 +69,10 @@ def join_file(first: Sheet, join: Join, wanted: Collection[str], numeric: Collec
     table = rows[heads].assign(at=np.flatnonzero(heads)).reset_index(drop=True)
     values = _among(values, second)
     totals = values.groupby(groups).sum(skipna=False)
-    for place in sums if not heads.all() else ():
-        warn_of_repeated_totals(second, values[place], groups, second.grid.header[place])
+    for place in sums:
+        note_blank_parts(second, values[place], second.grid.header[place], first.records.origins[0])
+        if not heads.all():
+            warn_of_repeated_totals(second, values[place], groups, second.grid.header[place])
     _account(first, second, join, pd.Series(ours, first.cells.index), rows["key"])
     matches = pd.DataFrame({"key": ours, "position": np.arange(len(ours))})
     by_species = len(brought) == 1 and next(iter(brought)) in species

@@ -15,7 +15,7 @@ from pandalus.records.records import Records
 from pandalus.records.reshape import lift_errors, stack_columns
 from pandalus.records.sheet import Sheet
 from pandalus.records.source import Filter, Source
-from pandalus.records.totals import leave_out_totals, warn_of_repeated_totals
+from pandalus.records.totals import leave_out_totals, note_blank_parts, warn_of_repeated_totals
 from pandalus.records.values import negative
 
 
@@ -118,8 +118,12 @@ def _add_up(sheet: Sheet, by: list[int], summed: list[str], reasons: pd.DataFram
     for name in values:
         if name in summed:
             reasons[name] = negative(values[name], reasons[name])
-            warn_of_repeated_totals(sheet, values[name], groups, records.origins[0].headers[name])
             whole = values[name].groupby(groups).transform("sum", skipna=False)
+            header = records.origins[0].headers[name]
+            warn_of_repeated_totals(sheet, values[name], groups, header)
+            why = note_blank_parts(sheet, values[name][reasons[name].isna()], header, records.origins[0])
+            if why and whole.isna().all():
+                records.refuse(f'{records.name}: no sum of "{header}" has a value{why}.')
         else:
             whole = values[name].groupby(groups).transform("first")
             same = values[name].map(fold) == whole.map(fold) if whole.dtype == object else values[name] == whole

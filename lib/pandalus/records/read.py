@@ -77,7 +77,9 @@ def _read_source(source: Source, schema: pa.DataFrameSchema, through: int | None
 def _validate(records: Records, name: str, column: pa.Column, unreadable: pd.Series) -> None:
     values = records.frame[name]
     if not column.nullable:
-        records.reject(values.isna() & ~unreadable.reindex(values.index), name, "there is no value")
+        origin = records.origins[0]
+        why = origin.blanks.get(origin.headers.get(name, ""), "")
+        records.reject(values.isna() & ~unreadable.reindex(values.index), name, f"there is no value{why}")
     if not column.checks:
         return
     distinct = pd.DataFrame({name: values.dropna().unique()})

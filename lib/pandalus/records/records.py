@@ -33,6 +33,8 @@ class Origin:
     keys: list[str] = field(default_factory=list)
     unread: pd.DataFrame | None = None
     """The file's columns that nothing reads, by row number."""
+    blanks: dict[str, str] = field(default_factory=dict)
+    """By header, where the blanks stand that leave some of a column's sums with no data."""
 
 
 @dataclass

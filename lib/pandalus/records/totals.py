@@ -10,6 +10,7 @@ from pandalus import prose
 from pandalus.checks import Check
 from pandalus.records.grid import group_numbers, has_letters
 from pandalus.records.labels import NO_DATA, fold
+from pandalus.records.records import Origin
 from pandalus.records.sheet import Sheet
 
 _TOTAL = r"(?i)(?:^|[^a-z])(?:sub-?|sous-|grand )?(?:totals?|totaux|totalt|totales)(?:$|[^a-z])"
@@ -128,6 +129,17 @@ def _warn_of_unnamed(sheet: Sheet, labels: list[int], amounts: pd.DataFrame) -> 
             'leave it out by "filter".'
         )
         sheet.warn(Check("file_totals", "warn", found))
+
+
+def note_blank_parts(sheet: Sheet, values: pd.Series, name: str, origin: Origin) -> str:
+    """A sum with a blank among its parts has no data. Says where they are, for the records of ``origin``."""
+    if not values.isna().any():
+        return ""
+    where = sheet.records.where(values.isna())
+    remedy = f'to add up the rest, leave such rows out with "filter: {{{name}: {{not: null}}}}"'
+    origin.blanks[name] = f". A sum has none if a part is blank, as in {where}; {remedy}"
+    origin.notes.append(f'"{name}" is blank in {where}, so the sums that they are part of have no data.')
+    return origin.blanks[name]
 
 
 def warn_of_repeated_totals(sheet: Sheet, values: pd.Series, groups: pd.Series, name: str) -> None:
