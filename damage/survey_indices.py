@@ -163,7 +163,7 @@ SUBJECTS = [
             "pots/pots_typo": _flaw("pots", partial(_set, columns=["pots"], value=400, where="station == 1")),
             "pots/string_coded_zero": _flaw("pots", partial(_set, columns=["count"], value=0, where="station == 1")),
         },
-        _UNRECORDED | {"sites/area_km2_typo_*": "Sites may differ greatly in size."},
+        _UNRECORDED | {"sites/area_km2_typo_low": "Sites may differ greatly in size."},
         _latest_indices,
         quick=2,
     ),

@@ -114,7 +114,7 @@ def test_areas_and_soak_times_that_would_sway_the_index():
 
     assert_passes(checks([40, 25, 10, 5], 20), "site_areas", "soak_time")
     found = checks([40, 25, 10, 500], 20 * 60)
-    assert_flags(found, "site_areas", "Site N has 87% of the area and 25% of the pots")
+    assert_flags(found, "site_areas", "Site N has 87% of the area and 25% of the pots", "row 5")
     assert_flags(found, "soak_time", "against a standard 24", "unit")
 
 

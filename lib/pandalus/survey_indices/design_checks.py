@@ -139,7 +139,7 @@ def soak_checks(records: Records, pots: pd.DataFrame, standard_h: float | None) 
     return [verdict("soak_time", found, " ".join(found), clear)] if found or adjusted or len(yearly) > 1 else []
 
 
-def area_check(pots: pd.DataFrame, site_areas: pd.Series) -> Check:
+def area_check(sites: Records, pots: pd.DataFrame, site_areas: pd.Series) -> Check:
     """A site that makes most of the index from few of its pots, as one with a mistyped area does."""
     area, fished = site_areas / site_areas.sum(), hauled(pots).groupby(pots["site"]).sum() / hauled(pots).sum()
     site = area.idxmax()
@@ -147,7 +147,8 @@ def area_check(pots: pd.DataFrame, site_areas: pd.Series) -> Check:
     return verdict(
         "site_areas",
         area[site] > max(_MOST_OF_THE_AREA, 2 * fished[site]),
-        f"Site {site} has {shares}, so the index is little more than its own. Check its area and the unit.",
+        f"Site {site} has {shares}, so the index is little more than its own. Check its area and the unit "
+        f"({sites.where(sites.frame['site'] == site)}).",
         f"The largest site has {shares}.",
     )
 

@@ -125,7 +125,7 @@ def read_survey(
         )
     areas = site_rows.set_index("site")["area_km2"] if site_weights == "area" else None
     if areas is not None:
-        inputs["sites"].warn(area_check(pot_rows, areas))
+        inputs["sites"].warn(area_check(inputs["sites"], pot_rows, areas))
     return Survey(pot_rows, site_rows, measured, inputs, areas)
 
 
