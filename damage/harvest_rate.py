@@ -129,7 +129,9 @@ def _one_gear(keys: Keys, _: np.random.Generator) -> Damage:
     return Damage({"pots": pots, "animals": animals, "fishery_gear": None}, ["assumed"])
 
 
-def _fished_otherwise(keys: Keys, rng: np.random.Generator, *, column: str, values: tuple[float | str, float | str]) -> Damage:
+def _fished_otherwise(
+    keys: Keys, rng: np.random.Generator, *, column: str, values: tuple[float | str, float | str]
+) -> Damage:
     pots, rows = keys["pots"], keys["animals"]
     fewer = rows.assign(frequency=rng.binomial(rows["frequency"], np.where(_after(rows), 0.6, 1)))
     return Damage({"pots": pots.assign(**{column: np.where(_after(pots), *values)}), "animals": fewer}, [column])

@@ -4,11 +4,12 @@ import re
 import tempfile
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import chdir
+from contextlib import chdir, contextmanager
 from dataclasses import dataclass
 from fnmatch import fnmatch
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,9 @@ from damage.run import run_keys, write_project
 from damage.subject import Damage, Flaw, Keys, Subject
 from pandalus.build.check import check_inputs
 from pandalus.build.report_file import load_report
+from pandalus.checks import Check, merged
 from pandalus.errors import InputError
+from pandalus.records import Records
 
 OUTCOMES = ["unchanged", "refused", "named", "limit", "silent", "crashed"]
 """A "limit" is a silent move that the subject lists as one that no check can see."""
@@ -32,6 +35,13 @@ class Outcome:
     flaw: str
     outcome: str
     detail: str = ""
+
+
+@dataclass(frozen=True)
+class _Clean:
+    records: dict[str, Records]
+    warnings: dict[str, str]
+    figures: pd.DataFrame
 
 
 def subjects(chapter: str) -> list[Subject]:
@@ -47,12 +57,13 @@ def flaws_of(subject: Subject) -> dict[str, Flaw]:
 def trial(chapter: str, subject: Subject, names: Iterable[str], seed: int = 1) -> Iterator[Outcome]:
     """The outcome of each of these flaws that can apply."""
     keys, flaws = subject.clean(seed), flaws_of(subject)
-    clean = run_keys(chapter, keys)
-    known, figures = warnings_in(clean.checks), subject.figures(clean)
+    result = run_keys(chapter, keys)
+    with _read(chapter, keys) as (records, _):
+        clean = _Clean(records, warnings_in(result.checks), subject.figures(result))
     for name in names:
         if damage := flaws[name](keys, np.random.default_rng([seed, zlib.crc32(name.encode())])):
             try:
-                outcome, detail = _sort(chapter, subject, keys | damage.keys, damage, known, figures)
+                outcome, detail = _sort(chapter, subject, keys, damage, clean)
             except InputError as error:
                 outcome, detail = "refused", error.faults[0]
             except Exception as error:
@@ -68,24 +79,42 @@ def warnings_in(checks: pd.DataFrame) -> dict[str, str]:
 
 def screened(chapter: str, subject: Subject, keys: Keys) -> dict[str, str]:
     """The warnings that the records alone give, with no fit."""
-    assert subject.screen
+    with _read(chapter, keys) as (records, parameters):
+        return _warnings([*_of_reading(records), *(subject.screen(parameters) if subject.screen else [])])
+
+
+@contextmanager
+def _read(chapter: str, keys: Keys) -> Iterator[tuple[dict[str, Records], Any]]:
+    """The validated records and the chapter's parameters, whose files last as long as the block."""
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
         report = load_report(write_project(chapter, keys, Path(folder)))
-        read = check_inputs(report, [chapter], lambda _: None)[chapter]
-        checks = [one for records in read.values() for one in getattr(records, "checks", [])]
-        checks += subject.screen(report.chapters[chapter].parameters)
-    return {check.name: check.detail for check in checks if check.status != "pass"}
+        yield check_inputs(report, [chapter], lambda _: None)[chapter], report.chapters[chapter].parameters
 
 
-def _sort(
-    chapter: str, subject: Subject, keys: Keys, damage: Damage, known: dict[str, str], figures: pd.DataFrame
-) -> tuple[str, str]:
-    if subject.screen and (named := _naming(screened(chapter, subject, keys), known, damage.clues)):
+def _of_reading(records: dict[str, Records]) -> list[Check]:
+    return [check for one in records.values() for check in one.checks]
+
+
+def _warnings(checks: list[Check]) -> dict[str, str]:
+    return {check.name: check.detail for check in merged(checks) if check.status != "pass"}
+
+
+def _sort(chapter: str, subject: Subject, keys: Keys, damage: Damage, clean: _Clean) -> tuple[str, str]:
+    """The notebook is run only if the records differ from the clean ones, and nothing in them has been named."""
+    with _read(chapter, keys | damage.keys) as (records, parameters):
+        if named := _naming(_warnings(_of_reading(records)), clean.warnings, damage.clues):
+            return "named", named
+        if all(
+            key in records and key in clean.records and records[key].table().equals(clean.records[key].table())
+            for key in damage.keys
+        ):
+            return "unchanged", ""
+        if subject.screen and (named := _naming(_warnings(subject.screen(parameters)), clean.warnings, damage.clues)):
+            return "named", named
+    result = run_keys(chapter, keys | damage.keys)
+    if named := _naming(warnings_in(result.checks), clean.warnings, damage.clues):
         return "named", named
-    result = run_keys(chapter, keys)
-    if named := _naming(warnings_in(result.checks), known, damage.clues):
-        return "named", named
-    moved = _moved(figures, subject.figures(result))
+    moved = _moved(clean.figures, subject.figures(result))
     return ("silent", moved) if moved else ("unchanged", "")
 
 

@@ -57,7 +57,9 @@ class Filter(Keys):
     @model_validator(mode="before")
     @classmethod
     def _bare_values(cls, value: Any) -> Any:
-        return value if isinstance(value, dict) else {"is": as_list(value)}
+        if not isinstance(value, dict):
+            return {"is": as_list(value)}
+        return {key: as_list(given) if key in ("is", "not") else given for key, given in value.items()}
 
 
 class File(Keys):
