@@ -87,7 +87,7 @@ def test_silent_permits_that_are_left_out_or_coded_as_a_mailing(checks):
 
 
 def test_creel_sheets_never_entered_and_a_season_too_long(checks):
-    parties, counts = CREEL["creel"], CREEL["creel_counts"].assign(missed=0)
+    parties, counts = CREEL["creel"], CREEL["creel_counts"]
     lost = parties.query("year == 2023")["day"].unique()[:5]
     parties = parties[~((parties["year"] == 2023) & parties["day"].isin(lost))]
     found = checks(creel=parties, creel_counts=counts.assign(days=600))

@@ -92,7 +92,7 @@ def _creel_visits(interviews: Records, counts: Records | None) -> None:
         return
     visits = with_design(counts.frame)
     visits = visits.join(with_design(interviews.frame).groupby(VISIT).size().rename("parties"), on=VISIT)
-    visits["parties"] = visits["parties"].fillna(0) + visits["missed"]
+    visits["parties"] = visits["parties"].fillna(0)
     odd = pd.Series(False, visits.index)
     for _, own in visits.groupby(DESIGN):
         odd[own.index] = (own["parties"] == 0) & _too_many_empty(own["parties"])
@@ -101,16 +101,16 @@ def _creel_visits(interviews: Records, counts: Records | None) -> None:
         verdict(
             "creel_visits",
             odd.any(),
-            f"{counts.where(odd)}: {prose.count(len(rows), 'visit')} to {prose.places(rows['area'], rows['year'])} met "
-            "no boats, more than the other visits make likely. They count as zeros. If their interviews were never "
-            "entered, the harvest is too low in proportion: enter them, or leave those visits out.",
-            "Creel visits that met no boats are not many more than the other visits make likely.",
+            f"{counts.where(odd)}: {prose.count(len(rows), 'visit')} to {prose.places(rows['area'], rows['year'])} had "
+            "no interview, more than the other visits make likely. They count only the parties missed. If interviews "
+            "were never entered, the harvest is too low in proportion: enter them, or leave those visits out.",
+            "Creel visits with no interview are not many more than the other visits make likely.",
         )
     )
 
 
 def _too_many_empty(parties: pd.Series) -> bool:
-    """Whether more visits met no boats than twice what a negative binomial through the other visits would give."""
+    """Whether more visits have no interview than twice what a negative binomial through the other visits would give."""
     from scipy import stats
 
     busy, empty = parties[parties > 0], (parties == 0).sum()
