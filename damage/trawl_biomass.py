@@ -207,7 +207,7 @@ SUBJECTS = [
             "tows/stratum_missed": _flaw("tows", lambda rows, last: rows[~last | (rows["stratum"] != "D")], "D"),
             "tows/positive_catches_only": _flaw("tows", _positive_catches, "pink"),
             "strata/stratum_lost": _flaw("strata", lambda rows, _: rows[:-1], "D"),
-            "strata/year_coded_zero": _scaled("strata", "area_km2", 0, "stratum == 'D'", "D"),
+            "strata/area_coded_zero": _scaled("strata", "area_km2", 0, "stratum == 'D'", "D"),
         },
         limits={
             "tows/catch_kg_file_*": _IN_ONE_UNIT,
@@ -215,8 +215,9 @@ SUBJECTS = [
             "tows/catch_kg_year_*": _WITHIN_A_YEAR,
             "tows/catch_kg_typo_low": _LOW_CATCH,
         },
+        figures=lambda result: result["key_figures"].tail(1).assign(quantity="ceiling"),  # whatever its species' name
         screen=_screen,
-        quick=3,
+        quick=2,
     ),
     Subject(
         clean=mapped,
@@ -259,6 +260,7 @@ SUBJECTS = [
             "lengths": Roles(["frequency"], {"length_mm": 10, "weight_g": 1000}, "tow", sheet=["tow"]),
             "catch_lengths": Roles(["frequency"], {"length_mm": 10}, sheet=["month"]),
         },
+        limits={"catch_lengths/sheets_lost": "A sample of the catch that was lost looks like one never taken."},
         figures=_figures,
         screen=_screen,
         quick=1,

@@ -42,7 +42,7 @@ def test_clean_records_pass(survey):
     assert_passes(checks, "cruises", "file_cruises", "vessel_change", "power_range", "number_of_tows", "zero_years")
     assert_passes(checks, "strata_towed", "lone_tows", "strata_areas", "settings_used")
     assert_passes(trawl.checks.of_records(survey(MAPPED)), "mask", "tows_outside_mask", "mask_covered")
-    assert_passes(survey(AGED).checks, "lengths_values", "catch_lengths_values")
+    assert_passes(survey(AGED).checks, "lengths_values", "catch_lengths_values", "lengths_listed")
     records = survey(FISHED)
     assert_passes(records.checks, "landings_values", "given_biomass_values", "catch_samples", "samples_agree")
     assert_passes(ceilings(records)[1], "landings", "landings_scale", "initial_ceilings", "management_scale")
@@ -61,7 +61,8 @@ def test_a_check_with_nothing_to_test_is_not_listed(survey):
         ("catch_kg", 1000, "year == 2023", "2023", [2023]),
         ("catch_kg", 1000, "year == 2021", "2021", [2021]),
         ("catch_kg", 1000, "year > 0", "not credible", [2020, 2021, 2022, 2023]),
-        ("catch_kg", 0.001, "year == 2023", "2023", []),
+        ("catch_kg", 0.001, "year == 2023", "2023", [2023]),
+        ("catch_kg", 0.02, "year == 2023", "2023", []),
         ("catch_kg", 1000, "index == 151", "row 153", [2023]),
         ("distance_m", 0.001, "year == 2023", "2023", [2023]),
         ("distance_m", 10, "index == 151", "row 153", []),
@@ -141,7 +142,19 @@ def test_a_scarce_species_that_a_sound_sample_missed_keeps_its_landings():
 def test_zeros_that_are_lost_or_invented(survey):
     records = survey(STRATIFIED, tows=TOWS.query("year < 2023 or catch_kg > 0"))
     assert_flags(records.checks, "zeros_listed", "2023")
-    assert_flags(survey(STRATIFIED, tows=scaled(TOWS, "catch_kg", 0, "year == 2022")).checks, "survey_catches", "2022")
+    lost = survey(STRATIFIED, tows=scaled(TOWS, "catch_kg", 0, "year == 2022"))
+    assert_flags(lost.checks, "survey_catches", "2022")
+    assert withheld_years(lost) == [2022]
+    scarce = survey(STRATIFIED, tows=scaled(TOWS, "catch_kg", 0, "year == 2022 or tow > 2"))
+    assert withheld_years(scarce) == []
+    unmeasured = survey(AGED, lengths=scaled(AGED["lengths"], "frequency", 0, "year == 2023")).checks
+    assert_flags(unmeasured, "lengths_listed", "2023")
+    assert_flags(unmeasured, "zero_years", "lengths.csv in 2023")
+
+
+def test_one_stratum_in_hectares(survey):
+    records = survey(STRATIFIED, strata=scaled(STRATIFIED["strata"], "area_km2", 100, "stratum == 'C'"))
+    assert_flags(records.checks, "strata_areas", "Stratum C (strata.csv, row 4)", status="fail")
 
 
 @pytest.mark.parametrize("unnamed", [[], ["tow"]])

@@ -9,8 +9,9 @@ from scipy.spatial import KDTree
 
 from pandalus import prose, screening
 from pandalus.checks import verdict
+from pandalus.records import Records
 from pandalus.trawl_biomass import text
-from pandalus.trawl_biomass.design import ALL, SURVEY, in_last_year, matching, one_row_a_tow
+from pandalus.trawl_biomass.design import SURVEY, in_last_year, matching, one_row_a_tow
 from pandalus.trawl_biomass.doubts import Doubt
 from pandalus.trawl_biomass.grid import cell_size_for, make_grid, tow_spacing_m
 from pandalus.trawl_biomass.ground import Ground, projection_around, to_metres
@@ -20,13 +21,16 @@ _PLACE = SURVEY[:2]
 _UNCOVERED, _VOID_UNCOVERED = 0.15, 0.4
 _VOID_UNTOWED = 0.1
 _AREAS_DIFFER, _VOID_AREAS = 1.1, 3
+_STRAY, _VOID_STRAY = 20, 50
 
 
-def coverage_doubts(tables: Mapping[str, pd.DataFrame], grounds: Mapping[str, Ground]) -> list[Doubt]:
-    """Of the strata if there are any, and otherwise of the latest survey's mask."""
+def coverage_doubts(
+    tables: Mapping[str, pd.DataFrame], grounds: Mapping[str, Ground], listing: Records | None
+) -> list[Doubt]:
+    """Of the strata if there are any, and otherwise of the latest survey's mask. ``listing`` is their table."""
     tows = tables["tows"]
     if (strata := tables.get("strata")) is not None:
-        return [*_strata_towed(tows, strata), *_strata_areas(tows, strata, grounds)]
+        return [*_strata_towed(tows, strata), *_strata_areas(tows, strata, grounds, listing)]
     return list(_coverage(pd.concat([tows, tables.get("bottom_traps")]), in_last_year(tows), grounds))
 
 
@@ -83,29 +87,32 @@ def _strata_towed(tows: pd.DataFrame, strata: pd.DataFrame) -> Iterator[Doubt]:
     yield Doubt(verdict("lone_tows", len(shares), found, "Every stratum that was towed has at least two tows."))
 
 
-def _strata_areas(tows: pd.DataFrame, strata: pd.DataFrame, grounds: Mapping[str, Ground]) -> Iterator[Doubt]:
+def _strata_areas(
+    tows: pd.DataFrame, strata: pd.DataFrame, grounds: Mapping[str, Ground], listing: Records | None
+) -> Iterator[Doubt]:
     """The strata's areas against the mask or the spread of the tows, and against each other."""
     found, voids, tested = [], [], False
     for name, own in one_row_a_tow(tows).groupby("ground"):
         areas = strata_of(strata, own["year"].max(), name)
-        measured, what = (grounds[name].area_km2, "its mask") if grounds else (_spread_km2(own), "the tows' spread")
+        if grounds:
+            measured, what = grounds[name].area_km2, "its mask"
+            usual, credible = (1 / _AREAS_DIFFER, _AREAS_DIFFER), (1 / _VOID_AREAS, _VOID_AREAS)
+        else:  # tows along a coast or among islands spread over far more than their strata
+            measured, what, usual, credible = _spread_km2(own), "the tows' spread", (1 / 30, 20), (0, 20)
         ratio = areas.sum() / measured
-        # Tows along a coast or among islands spread over far more than their strata.
-        low, high = (1 / _AREAS_DIFFER, _AREAS_DIFFER) if grounds else (1 / 200, 20)
-        if ratio < low or ratio > high:
+        if ratio < usual[0] or ratio > usual[1]:
             found.append(
                 f"The strata of {text.name(name)} total {prose.number(areas.sum())} km², "
                 f"against {prose.number(measured)} km² for {what}."
             )
-            if not grounds or not 1 / _VOID_AREAS < ratio < _VOID_AREAS:
-                voids.append(own[_PLACE])
-        per_tow = areas / own["stratum"].value_counts()
-        if per_tow.count() > 2 and len(stray := screening.far_from_usual(per_tow, factor=20)):
-            found.append(
-                f"Stratum {stray.index[0]}{f' of {name}' * (name != ALL)} has {screening.times(stray.iloc[0])} "
-                "the usual area for each tow."
-            )
-        tested = tested or np.isfinite(ratio) or per_tow.count() > 2
+        per_tow = (areas / own["stratum"].value_counts()).dropna()
+        stray = screening.far_from_usual(per_tow if len(per_tow) > 2 else per_tow[:0], factor=_STRAY)
+        for stratum, times in stray.head(3).items():
+            where = f" ({listing.where(listing.frame['stratum'] == stratum)})" if listing else ""
+            found.append(f"Stratum {stratum}{where} has {screening.times(times)} the usual area for each tow.")
+        if ratio < credible[0] or ratio > credible[1] or (stray > _VOID_STRAY).any():
+            voids.append(own[_PLACE])
+        tested = tested or np.isfinite(ratio) or len(per_tow) > 2
     if tested:
         remedy = 'The stratified biomass is in proportion to the areas. Correct them, or give their unit under "units".'
         check = verdict("strata_areas", found, " ".join([*found, remedy]), "No stratum's area is grossly out of line.")

@@ -1,6 +1,7 @@
 """Whether the landings, their samples and the report's settings fit the survey."""
 
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 import pandas as pd
 
@@ -44,6 +45,10 @@ def _zero_years(inputs: Mapping[str, Records], tables: Mapping[str, pd.DataFrame
     largest = {key: tables[key].groupby("year")[column].max() for key, column in _AMOUNTS.items() if key in tables}
     if "landings" in largest:  # a fishery may have been closed, and only the last year's catch is set against a ceiling
         largest["landings"] = largest["landings"].tail(1)
+    for key in ("lengths", "catch_lengths"):
+        unmeasured = inputs[key].dropped.get("with a frequency of zero") if key in tables else None
+        if unmeasured is not None and "year" in unmeasured:
+            largest[key] = pd.concat([tables[key], unmeasured]).groupby("year")["frequency"].max()
     found = [
         inputs[key].name + ("" if ALL in by_year.index else f" in {prose.years(by_year.index[by_year == 0])}")
         for key, by_year in largest.items()
@@ -59,7 +64,7 @@ def _zero_years(inputs: Mapping[str, Records], tables: Mapping[str, pd.DataFrame
 
 
 def _later_landings(
-    keys: RecordKeys, records: Records, landings: pd.DataFrame, year: object, survey: pd.DataFrame
+    keys: RecordKeys, records: Records, landings: pd.DataFrame, year: Any, survey: pd.DataFrame
 ) -> Iterator[Doubt]:
     if year == ALL:
         return

@@ -92,7 +92,7 @@ def read_survey(**given: Any) -> Survey:
         _check_grids(keys, {name: grounds[name] for name in filled["ground"].unique() if grounds})
         doubts += design_doubts(inputs["tows"], filled, tables)
         tables["tows"] = filled
-        doubts += coverage_doubts(tables, grounds)
+        doubts += coverage_doubts(tables, grounds, inputs.get("strata"))
     doubts += fishery_doubts(keys, inputs, tables, main, has_mask=bool(grounds))
     checks = withhold(doubts, tables, tables[main]["year"].max(), keys.confirmed_years)
 

@@ -11,7 +11,7 @@ from pandalus.checks import Check, verdict
 from pandalus.records import Records
 from pandalus.trawl_biomass import text
 from pandalus.trawl_biomass.density import swept_area_km2
-from pandalus.trawl_biomass.design import SURVEY, matching, one_row_a_tow
+from pandalus.trawl_biomass.design import SURVEY, in_last_year, matching, one_row_a_tow
 from pandalus.trawl_biomass.doubts import Doubt, among
 from pandalus.trawl_biomass.logbook import fishing_power
 from pandalus.trawl_biomass.seasons import cruise_numbers
@@ -19,6 +19,7 @@ from pandalus.trawl_biomass.seasons import cruise_numbers
 _PLACE = SURVEY[:2]
 _CRUISE_COLUMNS = ["cruise", "survey", "season", "quarter", "trip"]
 _CRUISES_DIFFER = 1.25
+_BEYOND_CHANCE = 1e-6
 _LEAST_POWER, _VOID_POWER = 0.2, 0.05
 
 
@@ -31,6 +32,7 @@ def design_doubts(records: Records, tows: pd.DataFrame, tables: Mapping[str, pd.
         *_cruises(tows),
         *_unread_cruises(records, tables["tows"]),
         *_vessels(tows, tables.get("logbook")),
+        *_measured(tows, tables.get("lengths")),
     ]
 
 
@@ -55,14 +57,17 @@ def _missing_rows(tows: pd.DataFrame) -> Iterator[Doubt]:
 
 def _zeros(tows: pd.DataFrame) -> Iterator[Doubt]:
     surveys = (tows["catch_kg"] == 0).groupby([tows[key] for key in SURVEY]).agg(empty="sum", n="size").reset_index()
-    nothing = surveys[surveys["empty"] == surveys["n"]]
+    others = surveys.groupby(SURVEY[1:])[["empty", "n"]].transform("sum") - surveys[["empty", "n"]]
+    is_nothing = surveys["empty"] == surveys["n"]
     found = (
-        f"No tow caught any for {text.places(nothing)}, so the biomass and the ceiling are zero. "
+        f"No tow caught any for {text.places(surveys[is_nothing])}, which would make the biomass and the ceiling zero. "
         "If the catch was lost or not recorded, leave those rows out."
     )
-    yield Doubt(verdict("survey_catches", len(nothing), found, "Every survey caught some of each of its species."))
+    check = verdict("survey_catches", is_nothing.any(), found, "Every survey caught some of each of its species.")
+    is_sudden = is_nothing & ((others["empty"] / others["n"]) ** surveys["n"] < _BEYOND_CHANCE)
+    yield Doubt(check, surveys.loc[is_sudden, SURVEY], "every catch is zero, as if the figures were lost")
 
-    surveys = surveys.drop(nothing.index)
+    surveys = surveys[~is_nothing]
     others = surveys.groupby(SURVEY[1:])[["empty", "n"]].transform("sum") - surveys[["empty", "n"]]
     share = others["empty"] / others["n"]
     testable = (1 - share) ** surveys["n"] < 0.005
@@ -73,6 +78,21 @@ def _zeros(tows: pd.DataFrame) -> Iterator[Doubt]:
             "years. If the empty tows were left out, the biomass is too high by about that share. List them too."
         )
         yield Doubt(verdict("zeros_listed", len(lost), found, "Each survey lists empty tows where the others do."))
+
+
+def _measured(tows: pd.DataFrame, lengths: pd.DataFrame | None) -> Iterator[Doubt]:
+    if lengths is None:
+        return
+    latest = in_last_year(tows)
+    latest = latest[(latest["catch_kg"] > 0) & among(latest, lengths[SURVEY[1:]].drop_duplicates())]
+    if len(latest):
+        lacking = latest[~among(latest, lengths)]
+        found = (
+            f"No shrimp were measured for {text.places(lacking)}, though they were in other years, so there are no "
+            "ages and no forecast. Enter the length sheets, if there are any."
+        )
+        clear = "The latest survey has lengths for every stock that it caught and that any survey measured."
+        yield Doubt(verdict("lengths_listed", len(lacking), found, clear))
 
 
 def _differ(tows: pd.DataFrame, cruise: pd.Series) -> pd.DataFrame:

@@ -36,6 +36,8 @@ class _Measure:
     """Of a year's median."""
     voids: tuple[int, ...] = ()
     """The sides, 1 for too high and -1 for too low, on which a gross error voids the advice."""
+    gross_fall: float = _VOID_YEAR
+    """How far a year must be under its neighbours for that. A stock can collapse, and must then get its ceiling."""
 
 
 def _column(rows: pd.DataFrame, name: str) -> pd.Series:
@@ -53,7 +55,8 @@ _MEASURES = {
             lambda rows: rows["catch_kg"] / swept_area_km2(rows),
             year=15,
             possible=(0, 50_000),
-            voids=(1,),
+            voids=(1, -1),
+            gross_fall=200,
         ),
     ],
     "logbook": [
@@ -87,7 +90,7 @@ _MEASURES = {
     "catch_samples": [_Measure("sampled weight", "kg", "weight_kg", year=30)],
     "management": [_Measure("initial ceiling", "t", "initial_t", year=10)],
     "given_biomass": [
-        _Measure("biomass", "t", "biomass_t", year=10, voids=(1,)),
+        _Measure("biomass", "t", "biomass_t", year=10, voids=(1, -1), gross_fall=200),
         _Measure(
             "standard error",
             "times the biomass",
@@ -132,7 +135,7 @@ def value_doubts(inputs: Mapping[str, Records], tables: Mapping[str, pd.DataFram
             f"In {records.name}, no {' or '.join(dict.fromkeys(tested[:2]))} is grossly out of line.",
         )
         voids = pd.concat([rows[keys].head(0), *(voided for _, voided in found)])
-        reason = f"a value in {records.name} looks mistyped or in another unit"
+        reason = f"a value of the {key.replace('_', ' ')} looks mistyped or in another unit"
         doubts.append(Doubt(check, voids, reason, "tows" if key == "bottom_traps" else key))
     return doubts
 
@@ -152,13 +155,7 @@ def _stray_rows(
     if measure.row:
         ratios, than = screening.far_from_usual(values, survey, factor=measure.row), "the usual"
     else:
-        ratios, than = (
-            screening.standing_alone(values, survey, factor=_ALONE, least=_LEAST_TO_JUDGE),
-            "the next largest",
-        )
-        # A patchy stock gives such a catch now and then, so it must stand out among the other years' too.
-        rest = values.drop(ratios.index).reindex(values.index).groupby(survey[1:]).transform("max")
-        ratios = ratios[values[ratios.index] > 2 * rest[ratios.index]]
+        ratios, than = _standing_alone(values, survey), "the next largest"
     if ratios.empty:
         return
     worst = np.log(ratios).abs().idxmax()
@@ -166,10 +163,22 @@ def _stray_rows(
         f"{records.where(ratios.index)}: the {measure.noun} is {'as far out as ' * (len(ratios) > 1)}"
         f"{screening.times(ratios[worst])} {than} for {text.places(keys.loc[[worst]])}."
     )
-    if measure.voids and not measure.row:
+    if 1 in measure.voids and not measure.row:
         own = values[(keys == keys.loc[worst]).all(axis=1)]
         sentence += f" It makes up {prose.percent(values[worst] / own.sum())} of their sum."
-    yield sentence, keys.loc[ratios.index[_is_gross(measure, ratios, _VOID_ROW)]]
+    yield sentence, keys.loc[ratios.index[_is_gross(measure, ratios, _VOID_ROW, _VOID_ROW)]]
+
+
+def _standing_alone(values: pd.Series, survey: list[pd.Series]) -> pd.Series:
+    """Within its survey, or among all years where a survey has too few values. ``survey`` begins with the year."""
+    within, overall = (
+        screening.standing_alone(values, groups, factor=_ALONE, least=_LEAST_TO_JUDGE)
+        for groups in (survey, survey[1:])
+    )
+    # A patchy stock gives such a catch now and then, so it must stand out among the other years' too.
+    rest = values.mask(values.index.isin(within.index)).groupby(survey[1:]).transform("max")
+    within = within[values[within.index] > 2 * rest[within.index]]
+    return pd.concat([within, overall[~overall.index.isin(within.index)]])
 
 
 def _stray_years(measure: _Measure, keys: pd.DataFrame, values: pd.Series) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -184,12 +193,12 @@ def _stray_years(measure: _Measure, keys: pd.DataFrame, values: pd.Series) -> It
             f"{prose.number(impossible['median'].iloc[-1])} {measure.unit}.",
             impossible.loc[np.isin(sides, measure.voids), list(keys)],
         )
-    dated = medians[medians["year"] != ALL]
+    dated = medians[medians["year"] != ALL].drop(impossible.index, errors="ignore")
     stray = [
         own.assign(ratio=own["year"].map(screening.stray_years(own.set_index("year")["median"], factor=measure.year)))
         for _, own in (dated.groupby(list(keys)[1:]) if np.isfinite(measure.year) else [])
     ]
-    if stray and len(found := pd.concat(stray).dropna(subset="ratio").drop(impossible.index, errors="ignore")):
+    if stray and len(found := pd.concat(stray).dropna(subset="ratio")):
         worst = (
             found.sort_values("year")
             .iloc[::-1]
@@ -199,9 +208,9 @@ def _stray_years(measure: _Measure, keys: pd.DataFrame, values: pd.Series) -> It
             f"The median {measure.noun} is far from the nearest years' for {text.places(found, _SHOWN)}: "
             f"{screening.times(worst['ratio'])} theirs in {worst['year']}."
             f"{screening.unit_hint(worst['ratio'], (60, 1000))}",
-            found.loc[_is_gross(measure, found["ratio"], _VOID_YEAR), list(keys)],
+            found.loc[_is_gross(measure, found["ratio"], _VOID_YEAR, measure.gross_fall), list(keys)],
         )
 
 
-def _is_gross(measure: _Measure, ratios: pd.Series, factor: float) -> np.ndarray:
-    return np.isin(np.sign(np.log(ratios)), measure.voids) & (np.abs(np.log(ratios.to_numpy(float))) >= np.log(factor))
+def _is_gross(measure: _Measure, ratios: pd.Series, rise: float, fall: float) -> np.ndarray:
+    return (((ratios >= rise) & (1 in measure.voids)) | ((ratios <= 1 / fall) & (-1 in measure.voids))).to_numpy()
