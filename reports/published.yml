@@ -45,7 +45,9 @@ chapters:
       file: ../data/published/bc_appendix2_quotas.csv
       constants: {year: 1998}
       filter: {quota_t: {min: 0}}    # the offshore areas had a season and no quota
+      verbatim: true                 # some quotas were set on a total of other rows
     management:
       file: ../data/published/bc_appendix2_quotas.csv
       columns: {initial_t: initial_quota_t}
       filter: {quota_t: {min: 0}}
+      verbatim: true

@@ -58,7 +58,7 @@ def test_eggs_are_counted_by_month_among_the_shrimp_examined():
 
 def test_the_papers_quotas_follow_from_its_biomasses():
     file = PUBLISHED / "bc_appendix2_quotas.csv"
-    records = trawl.read_survey(given_biomass={"file": str(file), "filter": {"quota_t": {"min": 0}}})
+    records = trawl.read_survey(given_biomass={"file": str(file), "filter": {"quota_t": {"min": 0}}, "verbatim": True})
     given = trawl.area_biomass(None, {}, records.tables["given_biomass"])
     printed = pd.read_csv(file)["quota_t"].dropna().tolist()
     assert len(printed) == 25
