@@ -65,7 +65,7 @@ class Parameters(Keys):
     year: Year | None
     seed: Seed
     replicates: Replicates
-    species: Name
+    species: Name | None
     guided_user: Name
     length_weight: LengthWeight
     usual_length_cm: tuple[Positive, Positive]
@@ -188,7 +188,7 @@ def check(parameters: Parameters, *, complete: bool) -> dict[str, Records]:
         return key in inputs and column in inputs[key].frame and inputs[key].frame[column].notna().all()
 
     unit = parameters.harvest_unit
-    if "lengths" in inputs and fold(unit) not in ("fish", fold(parameters.species)):
+    if "lengths" in inputs and fold(unit) not in ("fish", fold(parameters.species or "fish")):
         raise InputError(
             f'harvest_unit: "lengths" give the weight of one animal, which a harvest in {unit} cannot be multiplied '
             'by. Give "mean_weights" in their place, in pounds for each unit.'
