@@ -25,6 +25,7 @@ chapters:
         columns: {male_length_mm: male_mean_mm}
 
   recreational_harvest:
+    species: halibut
     harvest:
       - {file: ../data/published/alaska_table02_harvest_2c.csv, filter: {is_total: false}}
       - {file: ../data/published/alaska_table03_harvest_3a.csv, filter: {is_total: false}}

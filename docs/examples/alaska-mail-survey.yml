@@ -3,6 +3,7 @@ title: Alaska sport harvest of halibut, 2022
 
 chapters:
   recreational_harvest:
+    species: halibut
     harvest:                   # a column for each user group, so the sheet is read once for each
       - &charter
         file: mail_survey_2022.xlsx

@@ -32,6 +32,7 @@ def test_a_missing_area_is_no_fall_in_the_harvest(run):
     result = run("estimates/area_dropped_no_users")
     assert_flags(result.checks, "changing_areas", "no row for S in 2020", "75%")
     assert "cannot be set against the year before" in result.findings[0]
+    assert "kept 1,000 fish" in result.findings[0]  # the report file names no species
     assert "below" not in result.findings[0]
 
 
