@@ -1,6 +1,7 @@
 """The production model's bootstrap and fast state-space fit: their speed, their coverage, and their peers."""
 
 import math
+from collections import Counter
 from dataclasses import replace
 from functools import partial
 
@@ -10,6 +11,7 @@ from scipy import optimize
 
 from bench._production_series import assess, real_series
 from bench._tools import aim, note, run, timed
+from damage.production_model import clean
 from pandalus import production_model as production
 from pandalus import stock
 from pandalus.checks import failed
@@ -18,6 +20,7 @@ from pandalus.production_model.fitting import REPLICATE_TOLERANCE, resample_resi
 from pandalus.production_model.history import History
 from pandalus.production_model.problem import Problem
 from pandalus.production_model.state_space import fit_state_space
+from pandalus.production_model.tah_checks import tah_checks
 from simulation.production import simulate_series, simulate_stock
 
 _FAST, _NUTS = (production.Run(model, "lognormal") for model in ("fast_state_space", "state_space"))
@@ -121,7 +124,7 @@ def fast_coverage() -> None:
         rng, rows = np.random.default_rng(2025), []
         for _ in range(200):
             table, *truths = simulate_stock(rng, error="lognormal", process_sd=process_sd)
-            assessed = production.assess_stock(production.stock_history(table, table), production.Run())
+            assessed = production.assess_stock(production.stock_history(table, table), production.Run(), size=2048)
             ends = assessed.fit.parameters().loc[["MSY", "B_over_B_MSY"]]
             rows.append(
                 [*ends["lower"].le(truths) & ends["upper"].ge(truths), ends["lower"]["MSY"] > truths[0], assessed.sound]
@@ -166,9 +169,27 @@ def monte_carlo_error() -> None:
     for name, keys in real_series().items():
         assessed = assess(keys)
         known, assumed = assessed.known, assumptions(assessed.fit.history, assessed.fit.run)
-        limits = [_limit(known, stock.fit_stock(known.observed, assumed, stream=n)) for n in range(1, 11)]
+        size = assessed.fit.diagnostics["posterior"].size
+        limits = [_limit(known, stock.fit_stock(known.observed, assumed, size=size, stream=n)) for n in range(1, 11)]
         moved = np.ptp([one.value for one in limits]) / known.recorded_catch.mean()
         note(f"{name}: {', '.join(sorted({one.method for one in limits}))}; the range is {moved:.1%} of the mean catch")
+
+
+def clean_warnings() -> None:
+    """Production model: warnings on the limit, over the damage trial's 100 clean simulated stocks"""
+    rules, settings = production.named_rules(), production.Run(error="lognormal")
+    tally: Counter[str] = Counter()
+    for seed in range(1001, 1101):
+        records = clean(seed)
+        history = production.stock_history(records["catch"], records["index"])
+        fit = production.fit_model(history, settings, np.random.default_rng(1))
+        assessed = production.assess_stock(history, settings, size=2048)
+        limits = production.harvest_limits(rules, "precautionary", assessed, fit, [], np.nan)
+        own = production.assessment_checks(limits, None, production.prior_sensitivity(assessed, rules["precautionary"]))
+        for rule, checks in {"paper": tah_checks(fit, "lower_limit"), "precautionary": own}.items():
+            tally.update(f"{rule}: {check.name} {check.status}" for check in checks if check.status != "pass")
+    for name, count in sorted(tally.items()):
+        note(f"{name} {count}")
 
 
 def the_sound() -> None:
@@ -180,4 +201,4 @@ def the_sound() -> None:
 
 
 if __name__ == "__main__":
-    run(speed, coverage, fast_speed, fast_coverage, real_limits, monte_carlo_error, the_sound)
+    run(speed, coverage, fast_speed, fast_coverage, real_limits, monte_carlo_error, clean_warnings, the_sound)

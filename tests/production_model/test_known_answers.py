@@ -63,10 +63,10 @@ def test_the_implied_removals_are_those_of_table_8():
     np.testing.assert_allclose(run_forward(table[0], removals)[:-1], table, rtol=1e-3)
 
 
-def test_the_published_index_gives_advice_only_with_the_agencys_own_values(monkeypatch):
+def test_the_published_index_gives_no_tah_by_least_squares(monkeypatch):
     monkeypatch.chdir(ROOT / "reports")
     given = read_yaml(ROOT / "reports" / "published.yml")["chapters"]["production_model"]
-    free, k_fixed, both_fixed, _ = production.model_runs(alternatives=given["alternatives"])
+    free, k_fixed, both_fixed, held = production.model_runs(alternatives=given["alternatives"])
 
     _, checks, advice = assess(given["catch"], given["index"], free)
     assert (checks["msy_bounded"], checks["latest_index"]) == ("fail", "warn")
@@ -79,7 +79,12 @@ def test_the_published_index_gives_advice_only_with_the_agencys_own_values(monke
 
     fit, checks, advice = assess(given["catch"], given["index"], both_fixed)
     assert fit.estimates["MSY"] == pytest.approx(AGENCY_R * AGENCY_K / 4, rel=0.01)
-    assert (checks["msy_bounded"], checks["latest_index"], advice["commercial_open"]) == ("warn", "warn", True)
+    # That fit puts the stock at about half of B_MSY, where it cannot bear a harvest of MSY.
+    assert (checks["msy_bounded"], checks["latest_index"], checks["tah_sustainable"]) == ("warn", "warn", "fail")
+    assert np.isnan(advice["tah"])
+
+    fit, checks, advice = assess(given["catch"], given["index"], replace(held, model="fast_state_space"))
+    assert advice["tah"] == pytest.approx(40_700, rel=0.1)  # from 10,000 draws of NUTS
 
 
 @pytest.mark.parametrize(

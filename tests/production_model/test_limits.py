@@ -36,7 +36,7 @@ def advised(result):
 def checks(catch=CATCH, index=INDEX, rule="precautionary", interim_catch=None, lengths=None, **settings):
     """Of the leading rule, without the paper's model."""
     history, run = production.stock_history(catch, index), production.model_runs(**settings)[0]
-    assessed = production.assess_stock(history, run, interim_catch=interim_catch, lengths=lengths)
+    assessed = production.assess_stock(history, run, interim_catch=interim_catch, lengths=lengths, size=2048)
     rules = production.named_rules(also=(rule,))
     found = production.harvest_limits(rules, rule, assessed, assessed.fit, [], np.nan)
     moved = production.prior_sensitivity(assessed, rules[found.stick]) if assessed.sound else None
@@ -61,7 +61,6 @@ def test_the_leading_rule_gives_the_advice_and_the_first_finding():
     assert list(result["allocation"]["limit"]) == pytest.approx([0.7 * advised(result), 0.3 * advised(result)])
     assert limit["paper"] == result["advice"]["tah"][0]
     assert_passes(result.checks, "state_space_sound", "recent_productivity", "prior_sensitivity", "complete_records")
-    assert_passes(result.checks, "limit_within_experience")
 
 
 def test_the_risks_agree_with_each_other():
@@ -140,6 +139,7 @@ def test_a_limit_that_rests_on_the_priors():
     found = checks(index=flat, rule="canada")
     assert_flags(found, "prior_sensitivity", "unfished biomass")
     assert_flags(found, "limit_within_experience", "max_rise")
+    assert_passes(checks(rule="index"), "limit_within_experience")
 
 
 def test_settings_with_no_effect():

@@ -55,17 +55,19 @@ def assess_stock(
     interim_catch: float | None = None,
     previous_limit: float | None = None,
     lengths: pd.DataFrame | None = None,
+    size: int = 16_384,
 ) -> Assessment:
     """Fit the state-space model with this run's priors, fixed values and timing.
 
     For a survey that is newer than the last catch, each year between has ``interim_catch``, or else the last catch.
+    ``size`` is the draws' effective number. It is eight times the usual, since a quota rests on this one fit.
     """
     run = replace(run, model="fast_state_space", error="lognormal", label="State-space")
     recorded, index = history.removals, history.index
     end = max(int(np.ceil(index["year"] + run.timing(index)).max()), recorded.index[-1] + 1)
     assumed = recorded.iloc[-1] if interim_catch is None else interim_catch
     removals = recorded.reindex(pd.RangeIndex(recorded.index[0], end, name="year"), fill_value=assumed)
-    fit, first = fit_fast(replace(history, removals=removals), run, level), int(recorded.index[0])
+    fit, first = fit_fast(replace(history, removals=removals), run, level, size=size), int(recorded.index[0])
     measured = None
     if lengths is not None:
         counts = lengths.get("frequency", np.ones(len(lengths)))

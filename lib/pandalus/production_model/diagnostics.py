@@ -71,7 +71,7 @@ def _latest(fit: Fit) -> Check:
         f"{prose.relative(row['index'], row['fitted'])} the fitted line."
         for name, row in (low if len(low) else rows.head(1)).set_index("series").iterrows()
     ]
-    others = " No other current series ends further below it." * (len(rows) > 1 and low.empty)
+    others = " No other current series ends lower." * (len(rows) > 1 and low.empty)
     remedy = "The stock may be smaller than the model says, and the harvest limit too high."
     return graded("latest_index", False, len(low) > 0, " ".join(found) + others, remedy)
 

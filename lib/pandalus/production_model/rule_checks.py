@@ -18,6 +18,7 @@ from pandalus.production_model.retrospective import Retrospective
 from pandalus.production_model.words import PARAMETERS
 
 _PRIOR_SHIFT, _RECENT_YEARS, _BAD_RUN = 0.25, 5, -1.645
+_MOST_ABOVE_RECORD = 0.5
 
 
 def assessment_checks(limits: Limits, peeled: Retrospective, sensitivity: pd.DataFrame) -> list[Check]:
@@ -52,7 +53,7 @@ def limit_checks(
     if limit.method != "hockey_stick" and not assessed.fit.history.flaws:
         own.append(_index_rule(limits))
     if not np.isnan(limit.value):
-        own += [_experience(limit.value, assessed), *_interim(limits, interim_catch)]
+        own += [*_experience(limits), *_interim(limits, interim_catch)]
     unused = [year for year in fishery.unused_years if year not in set(fishery.index["year"])]
     return [*own, complete_records(fishery, unused), *fishery.checks, *settings]
 
@@ -106,15 +107,17 @@ def _index_rule(limits: Limits) -> Check:
     )
 
 
-def _experience(limit: float, assessed: Assessment) -> Check:
-    largest = assessed.known.recorded_catch.max()
-    return graded(
-        "limit_within_experience",
-        False,
-        limit > 1.5 * largest,
-        f"The limit is {prose.percent(limit / largest)} of the largest catch on record.",
-        'The records cannot show how the stock bears so much. Cap the rule with "max_rise".',
-    )
+def _experience(limits: Limits) -> Iterator[Check]:
+    """Not listed where a cap against the catches leaves it no way to warn."""
+    rule, share = limits.rules[limits.leading], limits.limit.value / limits.assessed.known.recorded_catch.max()
+    if rule.based_on != "precautionary" or rule.max_rise is None or rule.max_rise > _MOST_ABOVE_RECORD:
+        yield graded(
+            "limit_within_experience",
+            False,
+            share > 1 + _MOST_ABOVE_RECORD,
+            f"The limit is {prose.percent(share)} of the largest catch on record.",
+            'The records cannot show how the stock bears so much. Cap the rule with "max_rise".',
+        )
 
 
 def _interim(limits: Limits, given: float | None) -> Iterator[Check]:

@@ -167,7 +167,8 @@ def _reference(limits: Limits, unit: str) -> str:
 
 
 def _sectors(limits: Limits, unit: str) -> str:
-    parts = [f"{row.sector}, {weight(row.limit, unit, 4)}" for row in limits.allocation().itertuples()]
+    digits = prose.decimals(limits.limit.value, 4)  # as the whole is given
+    parts = [f"{row.sector}, {prose.number(row.limit, digits)} {unit}" for row in limits.allocation().itertuples()]
     return f"By sector: {'; '.join(parts)}." if parts and limits.limit.value else ""
 
 
@@ -206,9 +207,10 @@ def _described(rule: stock.Rule) -> str:
             "combine by the geometric mean of their figures." + f" Above the trigger the limit may {caps}." * bool(caps)
         )
     low = rule.limit if rule.ramp_from is None else rule.ramp_from
+    falls = f"in a line, to zero at {low:g}" if low else "in proportion to the biomass"
     words = (
-        f"{times}the MSY harvest rate from {rule.trigger:g} times the biomass at MSY upward. Below that it falls in a "
-        f"line to zero at {low:g}{f', and the fishery closes under {rule.limit:g}' * (low < rule.limit)}. The limit is "
+        f"{times}the MSY harvest rate from {rule.trigger:g} times the biomass at MSY upward. Below that it falls "
+        f"{falls}{f', and the fishery closes under {rule.limit:g}' * (low < rule.limit)}. The limit is "
         f"percentile {rule.percentile:g} of the catch at that rate."
     )
     if rule.based_on == "hockey_stick":
