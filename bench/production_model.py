@@ -14,13 +14,12 @@ from bench._tools import aim, note, run, timed
 from damage.production_model import clean
 from pandalus import production_model as production
 from pandalus import stock
-from pandalus.checks import failed
 from pandalus.production_model.fast import assumptions
 from pandalus.production_model.fitting import REPLICATE_TOLERANCE, resample_residuals
 from pandalus.production_model.history import History
 from pandalus.production_model.problem import Problem
 from pandalus.production_model.state_space import fit_state_space
-from pandalus.production_model.tah_checks import tah_checks
+from pandalus.production_model.tah_checks import fit_stands, tah_checks
 from simulation.production import simulate_series, simulate_stock
 
 _FAST, _NUTS = (production.Run(model, "lognormal") for model in ("fast_state_space", "state_space"))
@@ -73,7 +72,7 @@ def _assess(table: pd.DataFrame, msy: float, settings: production.Run, block: in
     fit = production.fit_model(history, settings, np.random.default_rng(seed), block_length=block)
     checks = production.run_checks(fit, production.likelihood_profiles(fit, ["MSY"]))
     lower, upper = fit.parameters().loc["MSY", ["lower", "upper"]]
-    return {"covered": lower <= msy <= upper, "too_high": lower > msy, "withheld": bool(failed(checks))}
+    return {"covered": lower <= msy <= upper, "too_high": lower > msy, "withheld": not fit_stands(checks)}
 
 
 def _trial(label: str, settings: production.Run, process_sd: float, *, block: int = 1) -> None:
@@ -82,8 +81,8 @@ def _trial(label: str, settings: production.Run, process_sd: float, *, block: in
     results = pd.DataFrame([_assess(*one, settings, block, seed) for seed, one in enumerate(series)])
     advised = results[~results["withheld"]].mean()
     line = (
-        f"{label}: of those advised, covered {advised['covered']:.1%}, TAH above true MSY {advised['too_high']:.1%}; "
-        f"withheld {results['withheld'].mean():.1%}"
+        f"{label}: of the sound fits, covered {advised['covered']:.1%}, TAH above true MSY {advised['too_high']:.1%}; "
+        f"failed {results['withheld'].mean():.1%}"
     )
     if process_sd:
         note(line)

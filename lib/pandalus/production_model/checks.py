@@ -68,7 +68,7 @@ def combine_checks(fits: Sequence[Fit], checks: Mapping[str, Sequence[Check]], f
         also = {"pass": "Also passed by", "warn": "Also a warning for", "fail": "Also failed by"}[worst.status]
         detail += f" {also} {prose.listing(alike)}." * bool(alike)
         detail += f" A warning for {prose.listing(warned)}." * bool(warned)
-        combined.append(Check(name, worst.status, detail))
+        combined.append(Check(worst.name, worst.status, detail))
     return [*combined, complete_records(fishery, fishery.unused_years), *fishery.checks]
 
 
