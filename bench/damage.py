@@ -40,7 +40,7 @@ def _clean(chapter: str, seeds: int) -> None:
             for name in (
                 screened(chapter, one, one.clean(seed))
                 if one.screen
-                else warnings_in(run_keys(chapter, one.clean(seed)).checks)
+                else warnings_in(run_keys(chapter, one.clean(seed), checked=True).checks)
             )
         }
         tally.update(found)

@@ -16,7 +16,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from pandalus.build.check import check_inputs
-from pandalus.build.report_file import ChapterPlan, in_order, load_report
+from pandalus.build.report_file import ChapterPlan, Report, in_order, load_report
 from pandalus.build.yaml_file import write_yaml
 from pandalus.chapter import Chapter
 from pandalus.document.blocks import MEDIA_TYPE
@@ -64,16 +64,25 @@ def write_project(chapter: str, keys: Mapping[str, Any], folder: Path) -> Path:
     return folder / "report.yml"
 
 
-def run_keys(chapter: str, keys: Mapping[str, Any]) -> Result:
-    """Run one chapter on its report-file keys, in which a data frame or a ``File`` may stand for an input."""
+def run_keys(chapter: str, keys: Mapping[str, Any], *, checked: bool = False) -> Result:
+    """Run one chapter on its report-file keys, in which a data frame or a ``File`` may stand for an input.
+
+    Inputs that were ``checked`` already go straight to the notebook.
+    """
     with tempfile.TemporaryDirectory() as folder:
-        return run_report(write_project(chapter, keys, Path(folder)))[chapter]
+        path = write_project(chapter, keys, Path(folder))
+        return (_run(load_report(path), {}) if checked else run_report(path))[chapter]
 
 
 def run_report(path: Path, **changed: Any) -> dict[str, Result]:
     """Each chapter's result; or InputError, as from a build. ``changed`` sets keys in the chapters that have them."""
-    report, results = load_report(path), {}
+    report = load_report(path)
     check_inputs(report, report.chapters, lambda _: None)
+    return _run(report, changed)
+
+
+def _run(report: Report, changed: Mapping[str, Any]) -> dict[str, Result]:
+    results = {}
     with tempfile.TemporaryDirectory() as out, chdir(report.folder), patch.dict(os.environ, {BUILD_FOLDER: out}):
         for name in in_order(report, list(report.chapters)):
             parts = _execute(report.chapters[name], changed)

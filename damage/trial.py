@@ -111,7 +111,7 @@ def _sort(chapter: str, subject: Subject, keys: Keys, damage: Damage, clean: _Cl
             return "unchanged", ""
         if subject.screen and (named := _naming(_warnings(subject.screen(parameters)), clean.warnings, damage.clues)):
             return "named", named
-    result = run_keys(chapter, keys | damage.keys)
+    result = run_keys(chapter, keys | damage.keys, checked=True)
     if named := _naming(warnings_in(result.checks), clean.warnings, damage.clues):
         return "named", named
     moved = _moved(clean.figures, subject.figures(result))
