@@ -6,7 +6,7 @@ from typing import Any
 
 from bench._tools import ROOT
 from pandalus import production_model as production
-from pandalus.production_model.assessment import Assessment
+from pandalus.assessment.today import Assessment
 
 _SWORDFISH = ["BRA_LL2", "SPA_LL1", "SPA_LL2", "JPN_LL1", "JPN_LL2", "URU_LL", "SA_LL"]
 AGENCY_K = 2_203_766

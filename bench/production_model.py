@@ -14,10 +14,10 @@ from bench._tools import aim, note, run, timed
 from damage.production_model import clean
 from pandalus import production_model as production
 from pandalus import stock
-from pandalus.production_model.fast import assumptions
-from pandalus.production_model.fitting import REPLICATE_TOLERANCE, resample_residuals
-from pandalus.production_model.history import History
-from pandalus.production_model.problem import Problem
+from pandalus.assessment.fast import assumptions
+from pandalus.assessment.history import History
+from pandalus.assessment.problem import Problem, resample_residuals
+from pandalus.production_model.fitting import REPLICATE_TOLERANCE
 from pandalus.production_model.state_space import fit_state_space
 from pandalus.production_model.tah_checks import fit_stands, tah_checks
 from simulation.production import simulate_series, simulate_stock

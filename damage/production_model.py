@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from damage.subject import Damage, Flaw, Keys, Roles, Subject
+from pandalus.assessment.reading import read_fishery
+from pandalus.assessment.record_checks import record_checks
 from pandalus.checks import Check
-from pandalus.production_model.inputs import Parameters, read_fishery
-from pandalus.production_model.record_checks import record_checks
+from pandalus.production_model.inputs import Parameters
 from simulation.production import simulate_series
 
 _POUNDS = 2.20462

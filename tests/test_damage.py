@@ -12,7 +12,7 @@ from pandalus.build.notebooks import chapter_inputs, packaged_notebooks
 from support import ROOT
 
 
-@pytest.mark.parametrize("part", [*packaged_notebooks(), "records"])
+@pytest.mark.parametrize("part", [*packaged_notebooks(), "records", "assessment"])
 def test_every_check_has_a_test_that_it_passes_and_one_that_it_does_not(part):
     names = defined(ROOT / "lib" / "pandalus" / part)
     passes, flags = asserted(ROOT / "tests" / part)

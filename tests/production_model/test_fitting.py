@@ -8,9 +8,8 @@ import pandas as pd
 import pytest
 
 from pandalus import production_model as production
+from pandalus.assessment.problem import Problem, resample_residuals
 from pandalus.checks import Check
-from pandalus.production_model.fitting import resample_residuals
-from pandalus.production_model.problem import Problem
 from simulation.production import simulate_series
 from support import statuses
 

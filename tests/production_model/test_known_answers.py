@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from pandalus import production_model as production
-from pandalus.production_model.dynamics import depletion_path
+from pandalus.assessment.dynamics import depletion_path
 from support import PUBLISHED, ROOT, assert_flags, assert_passes, read_yaml, statuses
 
 AGENCY_R, AGENCY_K = 0.30726, 2_203_766

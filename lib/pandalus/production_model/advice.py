@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from pandalus.assessment.results import Fit
 from pandalus.checks import Check, failed
-from pandalus.production_model.results import Fit
 from pandalus.records import units
 from pandalus.stock.dynamics import grow
 

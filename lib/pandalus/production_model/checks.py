@@ -7,15 +7,15 @@ import pandas as pd
 from scipy import stats
 
 from pandalus import prose
+from pandalus.assessment.fast import fit_fast
+from pandalus.assessment.fishery import Fishery
+from pandalus.assessment.history import FLAWS
+from pandalus.assessment.results import Fit
+from pandalus.assessment.settings import Fixed
 from pandalus.checks import Check, Status, failed, verdict
 from pandalus.production_model.diagnostics import diagnose, graded
-from pandalus.production_model.fast import fit_fast
-from pandalus.production_model.fishery import Fishery
 from pandalus.production_model.fitting import FEWEST_FOR_VARIANCE, MOST_DIVERGENT, with_own_variances
-from pandalus.production_model.history import FLAWS
-from pandalus.production_model.options import Fixed
 from pandalus.production_model.profiles import REACH, threshold
-from pandalus.production_model.results import Fit
 from pandalus.production_model.retrospective import Retrospective
 from pandalus.production_model.tah_checks import tah_checks
 from pandalus.stock.soundness import FEWEST_YEARS, why_unsound, years_of_index

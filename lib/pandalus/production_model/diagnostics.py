@@ -4,8 +4,8 @@ import numpy as np
 from scipy import stats
 
 from pandalus import prose
+from pandalus.assessment.results import Fit
 from pandalus.checks import Check, Status
-from pandalus.production_model.results import Fit
 from pandalus.production_model.retrospective import Retrospective
 
 _RHO_LIMITS = (-0.22, 0.30)

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from pandalus.assessment.dynamics import catchability_names, reference_points
+from pandalus.assessment.fast import fit_fast
+from pandalus.assessment.history import History
+from pandalus.assessment.problem import Problem, resample_residuals
+from pandalus.assessment.results import Fit, Run, biomass_years
+from pandalus.assessment.search import best_of, spread_starts
 from pandalus.errors import InputError
-from pandalus.production_model.dynamics import catchability_names, reference_points
-from pandalus.production_model.fast import fit_fast
-from pandalus.production_model.history import History
-from pandalus.production_model.problem import Problem
-from pandalus.production_model.results import Fit, Run, biomass_years
-from pandalus.production_model.search import best_of, spread_starts
 
 _STARTS, _REWEIGHTINGS = 128, 5
 FEWEST_FOR_VARIANCE = 5
@@ -122,21 +122,3 @@ def with_own_variances(history: History, run: Run) -> tuple[History, float]:
         own = (squares.groupby(series).transform("sum") / (count - 1)).where(count >= FEWEST_FOR_VARIANCE, pooled)
         history = replace(history, index=history.index.assign(weight=(own / pooled).clip(lower=0.01) ** -0.5))
     return history, float(estimates["MSY"].iloc[0])
-
-
-def resample_residuals(
-    problem: Problem, residuals: np.ndarray, replicates: int, block_length: int, rng: np.random.Generator
-) -> np.ndarray:
-    """(n, replicates), drawn within each series in blocks that wrap around its end.
-
-    They are centred, and stretched to make up for the parameters that were fitted to them.
-    """
-    n = len(residuals)
-    drawn = np.empty((n, replicates))
-    for span in problem.spans:
-        own = residuals[span, 0] - residuals[span].mean()
-        # One block as long as the series would only turn it round.
-        block, offset = np.divmod(np.arange(len(own)), max(1, min(block_length, len(own) // 2)))
-        firsts = rng.integers(len(own), size=(block[-1] + 1, replicates))
-        drawn[span] = own[(firsts[block] + offset[:, None]) % len(own)]
-    return drawn * np.sqrt(n / max(n - problem.estimated, 1))

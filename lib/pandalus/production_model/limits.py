@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from pandalus import prose, stock
+from pandalus.assessment.results import Fit
+from pandalus.assessment.today import Assessment
 from pandalus.checks import Check, failed
-from pandalus.production_model.assessment import Assessment
-from pandalus.production_model.results import Fit
 from pandalus.production_model.tah_checks import fit_stands
 from pandalus.records import units
 

@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from pandalus import plots, prose
+from pandalus.assessment.results import Fit
 from pandalus.plots import BLUE, GREEN, GREY, INK, ORANGE, RED
 from pandalus.production_model.profiles import threshold
-from pandalus.production_model.results import Fit
 from pandalus.production_model.retrospective import Retrospective
 from pandalus.stock.dynamics import surplus
 

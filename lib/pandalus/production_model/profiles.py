@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from pandalus.production_model.problem import Problem
-from pandalus.production_model.results import Fit
-from pandalus.production_model.search import spread_starts
+from pandalus.assessment.problem import Problem
+from pandalus.assessment.results import Fit
+from pandalus.assessment.search import spread_starts
 
 REACH = 5.0
 """A profile runs from a fifth of the estimate to five times it."""

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from pandalus.production_model.dynamics import catchability_names
-from pandalus.production_model.fast import posterior_table, refit_fast
+from pandalus.assessment.dynamics import catchability_names
+from pandalus.assessment.fast import posterior_table, refit_fast
+from pandalus.assessment.problem import Problem
+from pandalus.assessment.results import Fit, biomass_years
+from pandalus.assessment.search import best_of, spread_starts
 from pandalus.production_model.fitting import describe
-from pandalus.production_model.problem import Problem
-from pandalus.production_model.results import Fit, biomass_years
-from pandalus.production_model.search import best_of, spread_starts
 from pandalus.stock.dynamics import surplus
 
 _FEWEST_YEARS, _STARTS = 6, 32

@@ -6,14 +6,15 @@ import numpy as np
 import pandas as pd
 
 from pandalus import prose
+from pandalus.assessment.fishery import Fishery
+from pandalus.assessment.results import Fit, Run
+from pandalus.assessment.settings import Bounds, Priors
+from pandalus.assessment.today import Assessment
 from pandalus.checks import Check, verdict
-from pandalus.production_model.assessment import Assessment, process_residuals
+from pandalus.production_model.assessment import process_residuals
 from pandalus.production_model.checks import combine_checks, complete_records, state_space_sound
 from pandalus.production_model.diagnostics import diagnose, graded
-from pandalus.production_model.fishery import Fishery
 from pandalus.production_model.limits import Limits
-from pandalus.production_model.options import Bounds, Priors
-from pandalus.production_model.results import Fit, Run
 from pandalus.production_model.retrospective import Retrospective
 from pandalus.production_model.words import PARAMETERS
 

@@ -8,14 +8,15 @@ import pandas as pd
 from scipy import stats
 
 from pandalus import prose
+from pandalus.assessment.fast import free_priors
+from pandalus.assessment.results import Fit
+from pandalus.assessment.words import rule_title
 from pandalus.chapter import Column
 from pandalus.checks import Check
 from pandalus.production_model.assessment import LONG_RUN, catch_options
-from pandalus.production_model.fast import free_priors
 from pandalus.production_model.limits import Limits
-from pandalus.production_model.results import Fit
 from pandalus.production_model.rule_text import basis
-from pandalus.production_model.words import PARAMETERS, rule_title
+from pandalus.production_model.words import PARAMETERS
 from pandalus.stock.model import log_moments
 from pandalus.stock.rules import recent_catch
 

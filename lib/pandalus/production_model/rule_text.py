@@ -7,14 +7,16 @@ import numpy as np
 import pandas as pd
 
 from pandalus import prose, stock
+from pandalus.assessment.fast import free_priors
+from pandalus.assessment.results import Fit
+from pandalus.assessment.today import Assessment
+from pandalus.assessment.words import rule_title, weight
 from pandalus.chapter import KeyFigure
 from pandalus.checks import Check
 from pandalus.production_model import text
-from pandalus.production_model.assessment import Assessment, against_msy
-from pandalus.production_model.fast import free_priors
+from pandalus.production_model.assessment import against_msy
 from pandalus.production_model.limits import PAPERS, Limits
-from pandalus.production_model.results import Fit
-from pandalus.production_model.words import PARAMETERS, paper_standing, rule_title, standing, weight
+from pandalus.production_model.words import PARAMETERS, paper_standing, standing
 
 _SOUNDS = "The sectors, their shares and the threshold are by default Prince William Sound's"
 

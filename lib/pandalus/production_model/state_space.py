@@ -12,9 +12,9 @@ import pandas as pd
 from numpyro.diagnostics import effective_sample_size, split_gelman_rubin
 from numpyro.infer import MCMC, NUTS, init_to_median
 
-from pandalus.production_model.fast import free_priors, posterior_table, prior_draws
-from pandalus.production_model.history import History
-from pandalus.production_model.results import Fit, Run, biomass_years
+from pandalus.assessment.fast import free_priors, posterior_table, prior_draws
+from pandalus.assessment.history import History
+from pandalus.assessment.results import Fit, Run, biomass_years
 from pandalus.stock.model import log_moments
 
 _CHAINS = 4

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from pandalus import prose
+from pandalus.assessment.results import Fit
 from pandalus.chapter import Column
 from pandalus.checks import Check
-from pandalus.production_model.results import Fit
 
 
 def by_model(fits: Sequence[Fit], tables: Sequence[pd.DataFrame]) -> pd.DataFrame:

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 import numpy as np
 
 from pandalus import prose
+from pandalus.assessment.results import Fit
 from pandalus.checks import Check, failed
 from pandalus.production_model.advice import futures, proposed_tah
 from pandalus.production_model.diagnostics import graded
-from pandalus.production_model.results import Fit
 
 _YEARS, _LIMIT_POINT, _RISK = 10, 0.3, 0.05
 _REMEDY = 'The paper\'s rule ignores the size of the stock; "rule: precautionary" follows it.'

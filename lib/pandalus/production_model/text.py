@@ -5,11 +5,12 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from pandalus import prose
+from pandalus.assessment.results import Fit, Run
+from pandalus.assessment.words import weight
 from pandalus.chapter import KeyFigure
 from pandalus.checks import Check, failed
-from pandalus.production_model.results import Fit, Run
 from pandalus.production_model.tah_checks import fit_stands
-from pandalus.production_model.words import paper_standing, weight
+from pandalus.production_model.words import paper_standing
 
 
 def _msy(fit: Fit, unit: str) -> str:

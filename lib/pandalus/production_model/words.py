@@ -1,7 +1,7 @@
 """Phrases that several of the chapter's sentences share."""
 
 from pandalus import prose
-from pandalus.production_model.results import Fit
+from pandalus.assessment.results import Fit
 
 PARAMETERS = {
     "r": "growth rate",
@@ -10,16 +10,6 @@ PARAMETERS = {
     "process_sd": "process error",
     "observation_sd": "each index's error beyond its CV",
 }
-
-
-def rule_title(name: str) -> str:
-    """A rule's name within a sentence."""
-    return {"alaska_2025": "Alaska 2025", "ices": "ICES", "canada": "Canada"}.get(name, name.replace("_", " "))
-
-
-def weight(value: float, unit: str, significant: int = 3) -> str:
-    """An amount with its unit."""
-    return f"{prose.number(value, prose.decimals(value, significant))} {unit}"
 
 
 def standing(fit: Fit, year: int, rate: float) -> str:

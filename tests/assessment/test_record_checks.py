@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from damage.production_model import clean
-from pandalus.production_model.inputs import read_fishery
-from pandalus.production_model.record_checks import record_checks
+from pandalus.assessment.reading import read_fishery
+from pandalus.assessment.record_checks import record_checks
 from support import PUBLISHED, assert_flags, assert_passes, statuses
 
 CATCH, INDEX = clean(1)["catch"], clean(1)["index"]

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from pandalus import stock
-from pandalus.production_model.dynamics import catchability_names, reference_points
-from pandalus.production_model.history import History
-from pandalus.production_model.options import Prior
-from pandalus.production_model.results import Fit, Run, biomass_years
+from pandalus.assessment.dynamics import catchability_names, reference_points
+from pandalus.assessment.history import History
+from pandalus.assessment.results import Fit, Run, biomass_years
+from pandalus.assessment.settings import Prior
 from pandalus.stock.dynamics import log_peak
 from pandalus.stock.model import log_moments
 

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.stats import qmc
 
+from pandalus.assessment.problem import Problem
 from pandalus.least_squares import Solution
-from pandalus.production_model.problem import Problem
 
 _TRIED_PER_START = 8
 

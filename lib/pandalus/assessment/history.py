@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from pandalus import prose
+from pandalus.assessment.settings import Splice
 from pandalus.checks import Check
 from pandalus.errors import InputError
-from pandalus.production_model.options import Splice
 from pandalus.records import find_label, fold, natural_sorted
 
 FLAWS = "flaws"

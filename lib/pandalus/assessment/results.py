@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pandalus.assessment.history import History
+from pandalus.assessment.settings import Alternative, Bounds, Fixed, Priors
 from pandalus.errors import InputError
-from pandalus.production_model.history import History
-from pandalus.production_model.options import Alternative, Bounds, Fixed, Priors
 from pandalus.records import fold
 
 _TITLES = {"schaefer": "Schaefer", "fox": "Fox", "pella_tomlinson": "Pella-Tomlinson", "state_space": "State-space"}

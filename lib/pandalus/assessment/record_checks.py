@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from pandalus import breaks, prose
+from pandalus.assessment.series_checks import each_series, series_checks
 from pandalus.checks import Check, verdict
-from pandalus.production_model.series_checks import each_series, series_checks
 from pandalus.records import Records
 
 if TYPE_CHECKING:
-    from pandalus.production_model.fishery import Fishery
+    from pandalus.assessment.fishery import Fishery
 
 _CV_RANGE, _CV_STRAY = (0.01, 2), 5
 _FEWEST_SHARED = 5

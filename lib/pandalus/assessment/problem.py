@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from pandalus import least_squares
-from pandalus.production_model.dynamics import depletion_path, log_peak_slope
-from pandalus.production_model.history import History
-from pandalus.production_model.options import SHAPE_BOUNDS
-from pandalus.production_model.results import Run
+from pandalus.assessment.dynamics import depletion_path, log_peak_slope
+from pandalus.assessment.history import History
+from pandalus.assessment.results import Run
+from pandalus.assessment.settings import SHAPE_BOUNDS
 from pandalus.stock.dynamics import log_peak
 
 
@@ -144,3 +144,21 @@ class Problem:
                 db += is_free * dq[:, None] * b
                 expected[span], log_q[series] = q * b, np.log(q)
         return expected, log_q
+
+
+def resample_residuals(
+    problem: Problem, residuals: np.ndarray, replicates: int, block_length: int, rng: np.random.Generator
+) -> np.ndarray:
+    """(n, replicates), drawn within each series in blocks that wrap around its end.
+
+    They are centred, and stretched to make up for the parameters that were fitted to them.
+    """
+    n = len(residuals)
+    drawn = np.empty((n, replicates))
+    for span in problem.spans:
+        own = residuals[span, 0] - residuals[span].mean()
+        # One block as long as the series would only turn it round.
+        block, offset = np.divmod(np.arange(len(own)), max(1, min(block_length, len(own) // 2)))
+        firsts = rng.integers(len(own), size=(block[-1] + 1, replicates))
+        drawn[span] = own[(firsts[block] + offset[:, None]) % len(own)]
+    return drawn * np.sqrt(n / max(n - problem.estimated, 1))
