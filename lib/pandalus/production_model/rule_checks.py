@@ -22,7 +22,7 @@ _PRIOR_SHIFT, _RECENT_YEARS, _BAD_RUN = 0.25, 5, -1.645
 _MOST_ABOVE_RECORD = 0.5
 
 
-def assessment_checks(limits: Limits, peeled: Retrospective, sensitivity: pd.DataFrame) -> list[Check]:
+def assessment_checks(limits: Limits, peeled: Retrospective | None, sensitivity: pd.DataFrame) -> list[Check]:
     """Of the state-space fit behind the hockey-stick rules. Where it is unsound, there is nothing more to test."""
     assessed = limits.assessed
     if limits.rules[limits.stick].based_on == "precautionary":
