@@ -15,6 +15,10 @@ def test_sets_whose_sheets_were_not_entered_are_named(cases):
     assert_flags(found.checks, "length_sheets", "sets 10, 11 and 12 of the survey “after”", "not 41%")
     without = re.search(r"the harvest rate is (\d+)%", " ".join(found.checks["detail"]))
     assert abs(int(without[1]) - 18) <= 4  # it is 18% with the sheets
+    doubt, _, rate = found.findings[0].partition(" From the records as they stand")
+    assert doubt.startswith("The harvest rate is in doubt: the length sheets")
+    assert f"the rate is {without[1]}%" in doubt
+    assert "was 41%" in rate
 
 
 def test_the_assumption_behind_one_gear_leads_the_findings(cases):

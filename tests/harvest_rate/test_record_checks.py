@@ -41,6 +41,19 @@ def test_the_effect_of_lost_sheets_is_that_of_the_remedy(tmp_path):
     assert_flags(later, "same_sets", "set 7 of the survey “before”", "Without them")
 
 
+def test_only_a_doubt_that_moves_the_rate_leads_the_findings(tmp_path):
+    def headline(pots, animals):
+        rates, checks = assess(tmp_path, pots, animals, replicates=0)
+        return harvest.text.headline(rates, pots, checks), checks
+
+    assert "entered twice (without those" in headline(POTS, pd.concat([ANIMALS, ANIMALS[AFTER].query("set < 3")]))[0]
+    later = POTS.query("survey == 'after'").assign(survey="spring")
+    measured = ANIMALS[AFTER & ~SET_7].assign(survey="spring")
+    found, checks = headline(pd.concat([POTS, later]), pd.concat([ANIMALS, measured]))
+    assert_flags(checks, "length_sheets", "spring")
+    assert "doubt" not in found
+
+
 def test_one_gears_lost_sheets_and_unsampled_pots_are_named(tmp_path):
     checks = screened(tmp_path, animals=ANIMALS[~(SET_7 & (ANIMALS["gear"] == LARGE))])
     assert_flags(checks, "length_sheets", "of one gear", "set 7")

@@ -8,7 +8,7 @@ from pandalus import prose
 from pandalus.checks import Check, verdict
 from pandalus.harvest_rate.comparisons import SIGNIFICANT
 from pandalus.harvest_rate.design import Design
-from pandalus.harvest_rate.doubts import Assessment
+from pandalus.harvest_rate.doubts import Assessment, in_doubt
 from pandalus.harvest_rate.draws import FEWEST_SETS, MOST_FAILED
 from pandalus.harvest_rate.file_checks import file_checks
 from pandalus.harvest_rate.fitting import Criterion
@@ -50,7 +50,7 @@ def run_checks(
             *_animals(fits),
             *_bounds(fits),
             *_agreement(fits),
-            _closure(small),
+            _closure(small, fits),
         ]
     return [*checks, _identified(fits, l50s), *_select(select), _sets(fits, effort), *_failures(fits, l50s)]
 
@@ -151,7 +151,7 @@ def _agreement(fits: Sequence[HarvestFit]) -> list[Check]:
     return [check]
 
 
-def _closure(small: pd.DataFrame) -> Check:
+def _closure(small: pd.DataFrame, fits: Sequence[HarvestFit]) -> Check:
     name = "small_animals_unchanged"
     changed, untested = small[small["level"] < SIGNIFICANT], small[small["level"].isna()]
     if len(changed):
@@ -162,7 +162,10 @@ def _closure(small: pd.DataFrame) -> Check:
         )
         found = f"The catch of animals too small for the fishery {'; it '.join(each)}."
         causes = "Catchability changed, the population was not closed, or a survey's sampling rates are wrong."
-        return Check(name, "warn", f"{found} {causes}")
+        check = Check(name, "warn", f"{found} {causes}")
+        areas = prose.listing(changed.loc[changed["area"].isin([fit.area for fit in _given(fits)]), "area"])
+        cause = f"the catch of animals too small for the fishery changed too in {areas}"
+        return in_doubt(check, cause) if areas else check
     return verdict(
         name,
         len(untested),

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pandalus import prose
+from pandalus.checks import Check
 from pandalus.harvest_rate.bootstrap import Sample, resample
 from pandalus.harvest_rate.catches import tabulate
 from pandalus.harvest_rate.design import POT, Design
@@ -19,6 +20,36 @@ from pandalus.harvest_rate.reduced import fit_reduced
 from pandalus.records import natural_sorted
 
 _REPLICATES = 200
+_MATERIAL = 0.03  # a change in the harvest rate
+
+
+@dataclass(frozen=True)
+class Doubt(Check):
+    """A warning that the first finding must carry too, as a clause that gives its ``cause``."""
+
+    cause: str
+
+
+def in_doubt(check: Check, cause: str) -> Check:
+    """The same check, marked for the first finding unless it passed."""
+    return check if check.status == "pass" else Doubt(check.name, check.status, check.detail, cause)
+
+
+@dataclass(frozen=True)
+class Effect:
+    """The ``rates`` without some pots, in words. It ``matters`` if one that is given moves, or cannot be had."""
+
+    rates: str
+    matters: bool
+
+    def sentence(self, pots: str = "them") -> str:
+        """With its leading space, or empty if no rate can be compared."""
+        return f" Without {pots} the harvest rate is {self.rates}." if self.rates else ""
+
+    def mark(self, check: Check, cause: str) -> Check:
+        """The check, marked for the first finding if the effect matters."""
+        rates = f" (without those pots the rate is {self.rates})" if self.rates else ""
+        return in_doubt(check, cause + rates) if self.matters else check
 
 
 def set_names(rows: pd.DataFrame) -> str:
@@ -45,24 +76,28 @@ class Assessment:
         pots, around = self.surveys.pots, [self.design.before, self.design.after]
         return pots[pots["survey"].isin(around) & among(pots, sets[sets["survey"].isin(around)], ["area", "set"])]
 
-    def without(self, pots: pd.DataFrame) -> str:
-        """A sentence, with its leading space, on the rates without these pots. Empty if none can be compared."""
+    def without(self, pots: pd.DataFrame) -> Effect:
+        """What the rates are without these pots."""
         areas = set(pots.loc[pots["survey"].isin([self.design.before, self.design.after]), "area"])
         shown = [fit for fit in self.fits if fit.area in areas and fit.problem in (None, "bound")]
         others, animals = (rows[~among(rows, pots, POT)] for rows in (self.surveys.pots, self.surveys.animals))
-        if not shown or animals.empty:
-            return ""
-        sample = self._sample(others, animals, replicates=0)
-        refits = fit_full(sample, self.design, self.reference) + fit_reduced(sample, self.design).fits
-        rates = {(fit.area, fit.model): fit.rate[0] for fit in refits if fit.problem in (None, "bound")}
+        rates = {}
+        if shown and len(animals):
+            sample = self._sample(others, animals, replicates=0)
+            refits = fit_full(sample, self.design, self.reference) + fit_reduced(sample, self.design).fits
+            rates = {(fit.area, fit.model): fit.rate[0] for fit in refits if fit.problem in (None, "bound")}
         each: dict[str, str] = {}
-        for fit in shown:
-            if (fit.area, fit.model) in rates:
-                new, old = prose.percent(rates[fit.area, fit.model]), prose.percent(fit.rate[0])
+        moved: dict[str, bool] = {}
+        for fit in sorted(shown, key=lambda fit: bool(fit.problem)):  # first the rate that the findings give
+            rate = rates.get((fit.area, fit.model), np.nan)
+            if not fit.problem:
+                moved.setdefault(fit.area, not abs(rate - fit.rate[0]) < _MATERIAL)
+            if not np.isnan(rate):
+                new, old = prose.percent(rate), prose.percent(fit.rate[0])
                 each.setdefault(
                     fit.area, f"still {new} in {fit.area}" if new == old else f"{new} in {fit.area}, not {old}"
                 )
-        return f" Without them the harvest rate is {'; '.join(each.values())}." if each else ""
+        return Effect("; ".join(each.values()), any(moved.values()))
 
     def with_own_fishery_curve(self) -> pd.DataFrame:
         """The full model's sound rates if the fishery selects like no gear, so that only the change shows its curve."""

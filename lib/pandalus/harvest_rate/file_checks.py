@@ -7,6 +7,7 @@ import pandas as pd
 from pandalus import prose
 from pandalus.checks import Check
 from pandalus.harvest_rate.design import POT, Design
+from pandalus.harvest_rate.doubts import in_doubt
 from pandalus.harvest_rate.inputs import Surveys
 from pandalus.records import Records
 
@@ -47,7 +48,8 @@ def _conditions(pots: Records, design: Design) -> list[Check]:
         "equally well in both, so any loss of fishing power counts as harvest, and any gain hides some. Compare the "
         "catch of small animals, or keep only the pots that were fished alike."
     )
-    return [Check("file_fishing_conditions", "warn", detail)] if found else []
+    check = Check("file_fishing_conditions", "warn", detail)
+    return [in_doubt(check, "the two surveys were not fished alike")] if found else []
 
 
 def _pot_status(pots: Records) -> list[Check]:
@@ -75,7 +77,7 @@ def _tallies(animals: Records) -> list[Check]:
                 f"Each row of {animals.name} is taken as one animal, but its column “{name}” looks like a tally. If it "
                 f"is, the catches and the harvest rate are wrong. Map it, as “columns: {{frequency: {name}}}”."
             )
-            return [Check("file_tallies", "warn", detail)]
+            return [in_doubt(Check("file_tallies", "warn", detail), "a column of tallies may have gone unread")]
     return []
 
 
@@ -87,5 +89,5 @@ def _pooled(animals: Records) -> list[Check]:
                 f"Rows of one pot differ in the column “{name}” ({animals.where(several)}), so the catches of several "
                 "hauls are added up as one. Give each its own survey or set, or keep one with a filter."
             )
-            return [Check("file_pooled_hauls", "warn", detail)]
+            return [in_doubt(Check("file_pooled_hauls", "warn", detail), "several hauls are taken as one")]
     return []

@@ -2,7 +2,7 @@
 
 from pandalus import prose
 from pandalus.checks import Check, verdict
-from pandalus.harvest_rate.doubts import Assessment
+from pandalus.harvest_rate.doubts import Assessment, in_doubt
 from pandalus.harvest_rate.lengths import caught, frequency
 from pandalus.harvest_rate.paired_gears import Select
 from pandalus.harvest_rate.rates import FEWEST_MEASURED
@@ -60,7 +60,8 @@ def _order(assessment: Assessment) -> list[Check]:
         "it should be the finer mesh. If the gears are swapped, in the records or in the report file, the fishery's "
         "curve and the harvest rate are wrong."
     )
-    return [verdict("gear_order", each, found, "The reference gear's animals are not clearly the longer.")]
+    check = verdict("gear_order", each, found, "The reference gear's animals are not clearly the longer.")
+    return [in_doubt(check, "the gears may be swapped")]
 
 
 def _power(assessment: Assessment, select: Select) -> list[Check]:

@@ -6,7 +6,7 @@ from scipy.special import bdtrc
 from pandalus import prose, screening
 from pandalus.checks import Check, verdict
 from pandalus.harvest_rate.design import GROUP, POT, SET
-from pandalus.harvest_rate.doubts import Assessment, set_names
+from pandalus.harvest_rate.doubts import Assessment, in_doubt, set_names
 from pandalus.harvest_rate.inputs import Surveys
 from pandalus.harvest_rate.lengths import LENGTH_SLIPS, NO_LENGTH, ODD_LENGTH, among, caught, frequency
 from pandalus.records import natural_sorted
@@ -67,13 +67,13 @@ def _lost_sheets(assessment: Assessment, pots: pd.DataFrame) -> list[Check]:
         found.append(f"Unusually many pots are empty ({len(scattered)}) on {set_names(scattered)}: {where}.")
     if not found:
         return [Check("length_sheets", "pass", "Where pots catch well, no set is empty and few pots are.")]
-    doubted = pd.concat([sets, scattered])
+    effect = assessment.without(pd.concat([sets, scattered]))
     detail = (
         f"{' '.join(found)} The median catch of the other pots is {pots.loc[~is_empty, 'caught'].median():,.0f}. If "
         "these were not sampled, or their length sheets are missing, that survey's catch is too low."
-        f"{assessment.without(doubted)} Enter the sheets, or take these pots out of the table of pots."
+        f"{effect.sentence()} Enter the sheets, or take these pots out of the table of pots."
     )
-    return [Check("length_sheets", "warn", detail)]
+    return [effect.mark(Check("length_sheets", "warn", detail), "the length sheets of some pots may be missing")]
 
 
 def _repeated_sheets(assessment: Assessment) -> list[Check]:
@@ -85,12 +85,13 @@ def _repeated_sheets(assessment: Assessment) -> list[Check]:
     twice = of_pot[of_pot["all"]].reset_index()
     if twice.empty:
         return [Check("repeated_sheets", "pass", "No pot with many lengths has every one of them twice.")]
+    effect = assessment.without(twice)
     detail = (
         f"Every row is there twice for {prose.count(len(twice), 'pot')} on {set_names(twice)} "
         f"({animals.where(among(animals.frame, twice, POT))}). Sheets that were entered twice double the catch."
-        f"{assessment.without(twice)} Remove the copies."
+        f"{effect.sentence()} Remove the copies."
     )
-    return [Check("repeated_sheets", "warn", detail)]
+    return [effect.mark(Check("repeated_sheets", "warn", detail), "some pots seem to have been entered twice")]
 
 
 def _stray_catches(assessment: Assessment, pots: pd.DataFrame) -> list[Check]:
@@ -113,11 +114,12 @@ def _stray_catches(assessment: Assessment, pots: pd.DataFrame) -> list[Check]:
         found.append(f"a change in catch over the fishery that is {_SET_FACTOR}-fold or more from the usual, on {each}")
         doubted.append(assessment.with_twins(changed))
     if found:
+        effect = assessment.without(pd.concat(doubted))
         detail = (
             f"The records have {'; and '.join(found)}. A mistyped sampling rate or frequency would do that."
-            f"{assessment.without(pd.concat(doubted)).replace('them', 'those pots', 1)} Check the field sheets."
+            f"{effect.sentence('those pots')} Check the field sheets."
         )
-        return [Check("stray_catches", "warn", detail)]
+        return [effect.mark(Check("stray_catches", "warn", detail), "the catch of some pots may be mistyped")]
     if pots.groupby(GROUP).size().max() < 5:
         return []
     return [Check("stray_catches", "pass", "No row's or pot's catch stands far above all others like it.")]
@@ -143,12 +145,13 @@ def _same_sets(assessment: Assessment) -> list[Check]:
         return []
     if (lone := pots[returns & ~has_twin]).empty:
         return [Check("same_sets", "pass", "Where a survey returned to its sets, it returned to all and added none.")]
+    effect = assessment.without(lone)
     detail = (
         f"No set of the same name was fished on the other side of the fishery for {set_names(lone)}. Ground that is "
-        f"richer or poorer than the rest then counts as a change in the stock.{assessment.without(lone)} Enter any "
+        f"richer or poorer than the rest then counts as a change in the stock.{effect.sentence()} Enter any "
         "sets that are missing, or leave these out."
     )
-    return [Check("same_sets", "warn", detail)]
+    return [effect.mark(Check("same_sets", "warn", detail), "some pots are on sets that only one survey fished")]
 
 
 def _length_scale(assessment: Assessment) -> list[Check]:
@@ -156,10 +159,11 @@ def _length_scale(assessment: Assessment) -> list[Check]:
     sets = animals.groupby([*SET, "gear"], as_index=False).agg(mm=("length_mm", "median"), n=("length_mm", "size"))
     if len(sets := sets[sets["n"] >= _DISTINCT_ROWS]) < 2:
         return []
-    found = []
+    found, matters = [], False
     for (area, _), own in sets.groupby(["area", "gear"]):
         medians = own.groupby("survey")["mm"].median()
         if (ratio := medians.max() / medians.min()) > _LENGTH_FACTOR:
+            matters = bool({medians.idxmax(), medians.idxmin()} & {assessment.design.before, assessment.design.after})
             found.append(
                 f"Lengths in {area} are {screening.times(ratio)} as great in the survey “{medians.idxmax()}” as in "
                 f"“{medians.idxmin()}”.{screening.unit_hint(ratio, LENGTH_SLIPS)}"
@@ -168,16 +172,16 @@ def _length_scale(assessment: Assessment) -> list[Check]:
     stray = sets.loc[screening.far_from_usual(sets["mm"], [sets[key] for key in GROUP], factor=_LENGTH_FACTOR).index]
     if len(stray):
         effect = assessment.without(pots[among(pots, stray, SET)])
-        found.append(f"Lengths on {set_names(stray)} are far from those of the other sets.{effect}")
-    return [
-        verdict(
-            "length_scale",
-            found,
-            f"{' '.join(found)} The models compare catches length by length, so check that all were measured the "
-            "same way and in the same unit.",
-            f"A gear's median length is within a factor of {_LENGTH_FACTOR} from set to set and survey to survey.",
-        )
-    ]
+        found.append(f"Lengths on {set_names(stray)} are far from those of the other sets.{effect.sentence()}")
+        matters |= effect.matters
+    check = verdict(
+        "length_scale",
+        found,
+        f"{' '.join(found)} The models compare catches length by length, so check that all were measured the "
+        "same way and in the same unit.",
+        f"A gear's median length is within a factor of {_LENGTH_FACTOR} from set to set and survey to survey.",
+    )
+    return [in_doubt(check, "the lengths may not all be in one unit") if matters else check]
 
 
 def _lengths(surveys: Surveys) -> Check:

@@ -6,9 +6,11 @@ import pandas as pd
 
 from pandalus import prose
 from pandalus.chapter import KeyFigure
+from pandalus.checks import Check
 from pandalus.harvest_rate.catches import Catches
 from pandalus.harvest_rate.comparisons import SIGNIFICANT
 from pandalus.harvest_rate.design import GROUP, SET, Design
+from pandalus.harvest_rate.doubts import Doubt
 from pandalus.harvest_rate.paired_gears import Select
 from pandalus.harvest_rate.rates import HarvestFit
 
@@ -44,8 +46,8 @@ def _preferred(table: pd.DataFrame, column: str = "estimate") -> pd.DataFrame:
     return table.dropna(subset=column).drop_duplicates("area")
 
 
-def headline(rates: pd.DataFrame, effort: pd.DataFrame) -> str:
-    """The harvest rate in each area, or that there is none."""
+def headline(rates: pd.DataFrame, effort: pd.DataFrame, checks: Sequence[Check] = ()) -> str:
+    """The harvest rate in each area, after any doubt that the ``checks`` cast on it; or that there is none."""
     if rates.empty:
         if effort["survey"].nunique() == 1:
             return "There is no harvest rate, since the records hold one survey: a rate needs two, around a fishery."
@@ -57,7 +59,10 @@ def headline(rates: pd.DataFrame, effort: pd.DataFrame) -> str:
         f"{'' if row.model == 'full' else '; reduced model'})"
         for row in rows.itertuples()
     )
-    found = f"The harvest rate on animals fully selected by the fishery was {prose.listing(each, _MOST_AREAS)}."
+    opening = "The harvest rate"
+    if causes := [check.cause for check in checks if isinstance(check, Doubt)]:
+        opening += f" is in doubt: {'; '.join(causes)}. From the records as they stand, the rate"
+    found = f"{opening} on animals fully selected by the fishery was {prose.listing(each, _MOST_AREAS)}."
     if effort.loc[effort["area"].isin(rows["area"]), "gear"].nunique() == 1:
         return f"{found} This assumes that the fishery selects like the surveys' only gear."
     return found
