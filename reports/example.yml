@@ -41,6 +41,7 @@ chapters:
     measures: {chapter: survey_indices, table: yearly_measures}
 
   recreational_harvest:
+    species: halibut
     harvest: ../data/simulated/sport_harvest.csv
     lengths: ../data/simulated/sport_lengths.csv
     length_strata: ../data/simulated/sport_length_strata.csv

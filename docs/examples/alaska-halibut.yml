@@ -4,6 +4,7 @@ title: Alaska recreational halibut and rockfish, 2006
 
 chapters:
   recreational_harvest:
+    species: halibut
     harvest:
       - {file: alaska_table02_harvest_2c.csv, filter: {is_total: false}}
       - {file: alaska_table03_harvest_3a.csv, filter: {is_total: false}}

@@ -19,7 +19,7 @@ def read(folder, key):
 
 def test_a_total_row_is_counted_as_left_out(cases):
     result = run_report(cases / "records" / "total_row" / "report.yml")[SPORT]
-    assert "4,000 halibut" in result.findings[0]
+    assert "4,000 fish" in result.findings[0]
     assert result["records"]["left_out"][0] == "1 a total of other rows"
 
 
@@ -29,7 +29,7 @@ def test_a_short_row_reaches_the_checks(cases):
 
 def test_a_code_like_a_number_is_filtered_and_a_misspelt_one_is_named(cases):
     result = run_report(cases / "records" / "filter_matches_nothing" / "report.yml")[SPORT]
-    assert "1,000 halibut" in result.findings[0]
+    assert "1,000 fish" in result.findings[0]
     assert_flags(result.checks, "file_filter", '"Totl"', 'Did you mean "Total"')
 
 

@@ -3,7 +3,8 @@
 import pandas as pd
 import pytest
 
-from damage.run import run_report
+from damage import recreational_harvest as simulated
+from damage.run import run_keys, run_report
 from pandalus import recreational_harvest as sport
 from support import assert_flags
 
@@ -66,3 +67,34 @@ def test_so_it_does_the_parties_and_the_trips(key, unit, column):
     rows = rows.assign(**place, anglers=2, angler_days=2)
     read = sport.read_fishery({key: {"file": rows, "filter": {"species": "halibut"}}})[key]
     assert read[[unit, column]].to_numpy().tolist() == [["1", 4], ["2", 0]]
+
+
+def test_fish_of_no_named_species_are_not_halibut_but_its_curve_is_named():
+    place = {"year": 2020, "region": "R", "area": "N", "user": "charter"}
+    keys = {
+        "harvest": pd.DataFrame([place]).assign(harvest=1000),
+        "lengths": pd.DataFrame(place | {"length_cm": [55, 65]}),
+    }
+    first = run_keys("recreational_harvest", keys).findings[0]
+    assert "kept 1,000 fish" in first
+    assert first.endswith("the default curve, which is for Pacific halibut.")
+    assert "halibut" not in run_keys("recreational_harvest", keys | {"length_weight": {"a": 4e-5, "b": 3}}).text
+
+
+def test_the_rockfish_finding_names_the_defaults_that_it_rests_on():
+    row = {"year": 2020, "name": "all", "removals_t": 20.0, "lower": 18.0, "upper": 22.0, "allocation_t": 16.0}
+    found = sport.text.allocation(pd.DataFrame([row]), 1.0, 0.16)
+    assert "100% of those released taken to die" in found
+    assert "16.0 t (16% of the catch limit)" in found
+
+
+def test_the_rockfish_finding_says_that_its_sample_is_of_another_year():
+    keys = simulated.rockfish(1)
+    keys |= {"rockfish": keys["rockfish"].query("year == 2022"), "rockfish_borrow": [{"from_year": 2022}]}
+    assert "North from 2022" in run_keys("recreational_harvest", keys).findings[0]
+
+
+def test_a_last_year_with_a_blank_harvest_is_not_passed_over_in_silence():
+    rows = pd.DataFrame({"year": [2019, 2019, 2020, 2020], "area": list("NSNS"), "harvest": [500, 500, 500, None]})
+    first = run_keys("recreational_harvest", {"harvest": rows.assign(region="R", user="charter")}).findings[0]
+    assert first.startswith("There is no total for 2020, since the harvest is blank for S charter in 2020. In 2019")

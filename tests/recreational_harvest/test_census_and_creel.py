@@ -26,6 +26,7 @@ def test_a_census_that_all_answer_has_no_error():
     row = census(REPORTED, replicates=20)
     assert row[["estimate", "lower", "upper"]].tolist() == pytest.approx([REPORTED["harvest"].sum()] * 3)
     assert row["se"] == pytest.approx(0, abs=1e-6)
+    assert "interval" not in sport.text.mail(sport.permit_census(REPORTED, rng=np.random.default_rng(1), replicates=20))
 
 
 def test_uncorrected_a_census_has_the_textbook_finite_population_error():
@@ -87,3 +88,20 @@ def test_interviews_that_carry_their_visits_give_what_the_table_of_counts_does()
     parties = parties.merge(counts)
     visited = counts.merge(parties[["year", "day", "site"]].drop_duplicates())
     pd.testing.assert_frame_equal(sport.creel_survey(parties), sport.creel_survey(parties, visited))
+
+
+def test_the_parties_missed_may_stand_on_one_row_of_a_visit():
+    parties = simulated.creel(1)["creel"].merge(simulated.creel(1)["creel_counts"]).assign(missed=3)
+    once = parties.assign(missed=parties["missed"].mask(parties.duplicated(["year", "day", "site"])))
+    pd.testing.assert_frame_equal(sport.creel_survey(once), sport.creel_survey(parties), check_dtype=False)
+
+
+def test_a_survey_later_than_the_harvest_table_leads_the_findings():
+    earlier = pd.DataFrame({"year": [2019, 2020, 2021], "region": "R", "area": "A", "user": "all", "harvest": 4000})
+    keys = {"harvest": earlier.assign(year=earlier["year"] + 1), "permits": PERMITS, "harvest_unit": "gallons"}
+    found = run_keys("recreational_harvest", keys | {"replicates": 100}).findings
+    assert found[0].startswith("In 2023")
+    assert "gallons (95%" in found[0]
+    assert "projected for 2024" in found[1]
+    keys = {key: simulated.mail(1)[key] for key in ("mail_survey", "mail_strata")} | {"harvest": earlier}
+    assert run_keys("recreational_harvest", keys | {"replicates": 100}).findings[0].startswith("In 2023")

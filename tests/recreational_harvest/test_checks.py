@@ -80,6 +80,7 @@ def test_checks_on_nonresponse():
     assert_flags(
         checks(permits.assign(mailing=permits["mailing"].clip(upper=1))), "nonresponse_fit", "harvest in 2022–2023"
     )
+    assert not checks(permits.assign(mailing=1).fillna(0))  # all reported, so nothing rests on a trend
     rising = permits.assign(harvest=permits["harvest"] * permits["mailing"] ** 3)
     assert_flags(checks(rising), "nonresponse_size", "assumed form")
 
@@ -137,3 +138,5 @@ def test_halibuts_curve_for_another_species_and_a_limit_with_no_records():
     found = sport.checks.settings(["lengths", "harvest"], "lingcod", HALIBUT, rockfish_limit_t=100)
     assert_flags(found, "length_weight_curve", "lingcod")
     assert_flags(found, "unused_settings", "rockfish_limit_t")
+    assert_flags(sport.checks.settings(["lengths"], "California halibut", HALIBUT), "length_weight_curve", "California")
+    assert not sport.checks.settings(["lengths"], None, HALIBUT)

@@ -23,7 +23,10 @@ REFUSED = {
     "look like inches": {"lengths": [LENGTHS, LENGTHS.assign(length_cm=LENGTHS["length_cm"] / 2.54)]},
     'row 2, column "length_cm": 800 cm is too long': {"lengths": LENGTHS.replace({"length_cm": {80: 800}})},
     "area Haines, user charter has a harvest but no lengths": {"harvest": HAINES, "lengths": LENGTHS},
-    "year 2007, region 2C": {"harvest": pd.concat([HARVEST, HARVEST.assign(year=2007)]), "lengths": LENGTHS},
+    'in 2007. End the report with the samples, by "year: 2006"': {
+        "harvest": pd.concat([HARVEST, HARVEST.assign(year=2007)]),
+        "lengths": LENGTHS,
+    },
     "a total stands among its parts": {"harvest": pd.concat([HARVEST, HARVEST.assign(area="All")])},
     "strata with no share": {"lengths": LENGTHS.assign(stratum=list("aabbaa"))},
     "a share but no lengths in stratum sea": {
@@ -42,6 +45,7 @@ REFUSED = {
         "regulations": [{"species": "halibut", "season": ["02-01", "12-31"]}],
     },
     "weight_kg: lb": {"rockfish": ROCKFISH.assign(weight_kg=ROCKFISH["weight_kg"] * 2.2)},
+    "weighed whole": {"rockfish": ROCKFISH.assign(weight_kg=ROCKFISH["weight_kg"] / 2.2)},
     "no rockfish sampled": {"rockfish": ROCKFISH, "rockfish_harvest": HARVEST.iloc[:1].drop(columns="user")},
     "give some records": {"replicates": 100},
 }

@@ -86,6 +86,19 @@ def test_silent_permits_that_are_left_out_or_coded_as_a_mailing(checks):
     assert_flags(found, "silent_permits", "2022–2023")
 
 
+def test_households_that_never_replied_coded_as_mailing_zero(checks):
+    replies = MAIL["mail_survey"]
+    silent = replies.query("days == 0").groupby("year").head(60).assign(mailing=0)
+    silent["household"] = [f"silent {n}" for n in range(len(silent))]
+    found = checks(mail_survey=pd.concat([replies, silent]), mail_strata=MAIL["mail_strata"])
+    assert_flags(found, "mailings", "mailing 0", "code for no reply")
+
+
+def test_the_zeros_of_silent_permits_do_not_stand_for_those_that_took_nothing(checks):
+    permits = PERMITS["permits"].query("harvest != 0").fillna({"harvest": 0})
+    assert_flags(checks(permits=permits), "survey_zeros", "2022–2023")
+
+
 def test_creel_sheets_never_entered_and_a_season_too_long(checks):
     parties, counts = CREEL["creel"], CREEL["creel_counts"]
     lost = parties.query("year == 2023")["day"].unique()[:5]

@@ -76,12 +76,17 @@ def surveys(mail: MailSurvey | None, creel: pd.DataFrame | None) -> list[Check]:
 
 def _nonresponse(mail: MailSurvey) -> Iterator[Check]:
     unfitted = mail.nonresponse[mail.nonresponse["slope"].isna()]
+    if mail.reported is not None:  # a census that all answered needs no trend
+        silent = mail.response.query("replied < mailed")["year"]
+        if silent.empty:
+            return
+        unfitted = unfitted[unfitted["year"].isin(silent)]
     yield verdict(
         "nonresponse_fit",
         len(unfitted),
         f"No trend over the mailings could be fitted for {places(unfitted, 'measure')}. Those estimates are "
         "not corrected for nonresponse, and are too high if keen anglers reply first.",
-        "A trend over the mailings could be fitted for every measure.",
+        "A trend over the mailings could be fitted for every measure that needs one.",
     )
     if mail.nonresponse.query("measure == 'harvest'")["corrected"].any():
         rows = mail.estimates.query("measure == 'harvest' and user == 'all' and area == 'all'")

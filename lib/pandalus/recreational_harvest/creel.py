@@ -32,7 +32,9 @@ def with_design(rows: pd.DataFrame) -> pd.DataFrame:
 
 def visits_in(interviews: pd.DataFrame) -> pd.DataFrame:
     """The table of counts that the interviews imply: no visit but theirs, and no party missed unless they say so."""
-    rows = with_design(interviews).assign(missed=interviews.get("missed", 0.0)).fillna({"missed": 0})
+    rows = with_design(interviews).assign(missed=interviews.get("missed", 0.0))
+    # A visit's number may stand on only one of its rows.
+    rows["missed"] = rows["missed"].fillna(rows.groupby(VISIT)["missed"].transform("first")).fillna(0)
     sizes = [key for key in ("days", "sites", "periods") if key in rows]
     return rows[[*VISIT, "missed", *sizes]].drop_duplicates()
 

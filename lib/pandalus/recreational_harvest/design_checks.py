@@ -9,6 +9,7 @@ from pandalus import prose, screening
 from pandalus.checks import Check, verdict
 from pandalus.records import Records
 from pandalus.recreational_harvest.creel import DESIGN, VISIT, with_design
+from pandalus.recreational_harvest.mail import MEASURES
 
 
 def screen_designs(inputs: dict[str, Records]) -> None:
@@ -30,11 +31,16 @@ def _mailings(replies: Records) -> None:
     years = rows.groupby("year")["mailing"]
     # Past a gap, a mailing's number is more than its rank allows.
     apart = rows["mailing"] - years.transform("min") >= years.rank(method="dense")
+    # A code for no reply may also stand next to the true numbers, as 0 does.
+    fished = rows[[name for name in MEASURES if name in rows]].sum(axis=1) > 0
+    same = fished.groupby([rows["year"], rows["mailing"]])
+    usual = same.transform("mean").groupby(rows["year"]).transform("max")
+    apart |= ~same.transform("any") & (usual * same.transform("size") >= 10)
     numbers = prose.listing(f"{one:g}" for one in rows.loc[apart, "mailing"].unique())
     found = (
-        f"{replies.where(apart)}: mailing {numbers} follows a gap in the numbers. If it is a code for no reply, they "
-        "are counted as replies and the harvest is too low. Leave them out of a mail survey; for permits, translate "
-        'it to null under "codes".'
+        f"{replies.where(apart)}: mailing {numbers} follows a gap in the numbers, or no one in it fished. If it is a "
+        "code for no reply, they are counted as replies and the harvest is too low. Leave them out of a mail survey; "
+        'for permits, translate it to null under "codes".'
     )
     sent = years.nunique()
     if (fewer := sent.index[sent < sent.max()]).size and not apart.any():
@@ -82,7 +88,9 @@ def _mail_strata(strata: Records, replies: Records) -> None:
 
 def _creel_visits(interviews: Records, counts: Records | None) -> None:
     if counts is None:
-        missed = "" if "missed" in interviews.frame else " No party is taken to have been missed, which errs low."
+        rows = with_design(interviews.frame).assign(missed=interviews.frame.get("missed", np.nan))
+        is_known = rows.groupby(VISIT)["missed"].count().all()
+        missed = "" if is_known else " Where no number of parties missed is given, none is assumed, which errs low."
         detail = (
             f"The visits are those in {interviews.name}. Any visit that met no boats is unknown, and would make the "
             f'harvest too high: by a ninth, if one visit in ten was such.{missed} Give "creel_counts", or a row of '

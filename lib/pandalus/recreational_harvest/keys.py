@@ -10,6 +10,8 @@ from pydantic import AfterValidator, Field, model_validator
 from pandalus.parameters import Keys, Name, Period, Positive, Year
 from pandalus.records import fold
 
+HALIBUT_CURVE = {"a": 6.921e-6, "b": 3.24}
+
 
 class LengthWeight(Keys):
     """Net weight in pounds is ``a * length_cm ** b``."""

@@ -1,5 +1,6 @@
 """Checks on the harvest table, the weights that it is multiplied by, and the settings."""
 
+import re
 from collections.abc import Collection, Mapping
 
 import pandas as pd
@@ -8,14 +9,14 @@ from pandalus import prose
 from pandalus.checks import Check, verdict
 from pandalus.records import fold
 from pandalus.recreational_harvest.biomass import stratum_changes
+from pandalus.recreational_harvest.keys import HALIBUT_CURVE
 from pandalus.recreational_harvest.sampling import ALL, STRATUM, latest, places
 
 _CLUSTERING_LIMIT = 1.25
 _LEAST_FISH = 10
-_HALIBUT_CURVE = {"a": 6.921e-6, "b": 3.24}
 # A key needs one input of each list.
 _ACTS_ON = {
-    "guideline_lb": [["harvest", "mail_supplement"], ["lengths", "mean_weights"]],
+    "guideline_lb": [["harvest", "mail_supplement", "permits"], ["lengths", "mean_weights"]],
     "regulations": [["logbooks"]],
     "rockfish_limit_t": [["rockfish_harvest"]],
 }
@@ -97,18 +98,20 @@ def _thin_samples(biomass: pd.DataFrame, weights: pd.DataFrame) -> list[Check]:
         f"{prose.number(thin['harvest'].sum(), 0)} kept. So few usually miss the rare large fish, and then the pounds "
         "and their standard error are both too low. Measure more, or leave them out and borrow another stratum's."
     )
-    clear = f"Every sample that weighs over 5% of a region's last harvest has at least {_LEAST_FISH} fish."
+    clear = f"No stratum with over 5% of a region's last harvest has a sample of its own of under {_LEAST_FISH} fish."
     return [verdict("thin_samples", len(thin), found, clear)] if len(rows) else []
 
 
-def settings(inputs: Collection[str], species: str, length_weight: Mapping[str, float], **keys: object) -> list[Check]:
+def settings(
+    inputs: Collection[str], species: str | None, length_weight: Mapping[str, float], **keys: object
+) -> list[Check]:
     """A default that belongs to halibut, and any of ``keys`` that is set but has no records to act on."""
     found = []
-    if "lengths" in inputs and dict(length_weight) == _HALIBUT_CURVE:
+    if species and "lengths" in inputs and dict(length_weight) == HALIBUT_CURVE:
         found.append(
             verdict(
                 "length_weight_curve",
-                "halibut" not in fold(species),
+                set(re.findall(r"\w+", fold(species))) - {"pacific", "halibut"},
                 f"The weights of {species} come from the curve for Pacific halibut, net of head and guts, and so do "
                 'all the pounds. Give its own curve as "length_weight".',
                 "The default length-weight curve is that of Pacific halibut, and the species is halibut.",

@@ -121,7 +121,7 @@ def _stray_estimates(records: Records, column: str, factor: float) -> None:
             f'{records.where(stray)}: "{records.origins[0].headers.get(column, column)}" for '
             f"{_named(rows.loc[stray])} is far from its usual level ({prose.listing(values, 3)}). Totals and "
             "projections follow it. Check for a slip or another unit; a value that was lost is blank, not zero.",
-            "No harvest or mean weight that was given is far from its usual level.",
+            "No mean weight that was given is far from its usual level, nor any harvest by enough to sway a total.",
         )
     )
 

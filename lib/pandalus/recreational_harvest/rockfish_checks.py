@@ -75,7 +75,7 @@ def screen_rockfish_harvest(fish: Records, harvest: Records) -> None:
             f"In {sizes['year'].max()}, under {_LEAST_FISH} rockfish were sampled at {prose.listing(named, 4)}, to "
             f"divide {prose.number(thin['harvest'].sum(), 0)} kept. A species that the sample missed is given no "
             "removals there. Sample more, or leave those fish out and borrow another port's.",
-            f"Every sample that divides over 5% of the last rockfish harvest has at least {_LEAST_FISH} fish.",
+            f"No port with over 5% of the last rockfish harvest has a sample of its own of under {_LEAST_FISH} fish.",
         )
     )
 

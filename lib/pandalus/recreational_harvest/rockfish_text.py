@@ -16,20 +16,22 @@ def rockfish_species(species: pd.DataFrame | None) -> str:
     return f"The commonest of the {counts.sum():,} rockfish sampled in {rows['year'].iloc[0]}: {common}."
 
 
-def allocation(table: pd.DataFrame | None, release_mortality: float = 1.0) -> str:
-    """Rockfish removals against the sport allocation."""
+def allocation(table: pd.DataFrame | None, release_mortality: float = 1.0, share: float | None = None) -> str:
+    """Rockfish removals against the sport allocation, which is a ``share`` of the catch limit."""
     if table is None or table["removals_t"].isna().all():
         return ""
     row = table.iloc[0]
     what = "rockfish" if row["name"] == ALL else f"{row['name']} rockfish"
     removed = amount(row["removals_t"], row["lower"], row["upper"], "t")
-    deaths = "with" if release_mortality else "without"
-    sentence = f"In {row['year']} sport removals of {what}, {deaths} deaths after release, were {removed}"
+    dead = f"with {prose.percent(release_mortality)} of those released taken to die"
+    deaths = dead if release_mortality else "without deaths after release"
+    sentence = f"In {row['year']} sport removals of {what}, {deaths}, were {removed}"
     if pd.isna(row["allocation_t"]):
         return f"{sentence}."
     side = prose.relative(row["removals_t"], row["allocation_t"])
     doubt = ", which lies within the interval" if row["lower"] <= row["allocation_t"] <= row["upper"] else ""
-    return f"{sentence}, {side} the sport allocation of {prose.number(row['allocation_t'])} t{doubt}."
+    of_limit = f" ({prose.percent(share)} of the catch limit)" if share else ""
+    return f"{sentence}, {side} the sport allocation of {prose.number(row['allocation_t'])} t{of_limit}{doubt}."
 
 
 def rockfish_borrowing(removals: pd.DataFrame) -> str:

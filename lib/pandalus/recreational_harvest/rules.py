@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from pandalus import prose
 from pandalus.records import Records
 from pandalus.recreational_harvest.keys import lenders
 from pandalus.recreational_harvest.rockfish import rockfish_strata
@@ -142,7 +143,14 @@ def _require_samples(
     records: Records, needed: pd.DataFrame, sampled: pd.DataFrame, keys: list[str], borrow: Any, what: str, key: str
 ) -> None:
     lacking = needed[lenders(needed, sampled, keys, borrow)["source"] < 0].sort_values(keys)
-    for row in lacking.to_dict("records"):
+    last = sampled["year"].max()
+    is_later = (lacking["year"] > last) & (records.frame["year"] <= last).any()
+    if is_later.any():
+        records.faults.append(
+            f"{records.name}: there is a harvest but no {what} in {prose.years(lacking.loc[is_later, 'year'])}. End "
+            f'the report with the samples, by "year: {last}", or use the last ones: "{key}: [{{from_year: {last}}}]".'
+        )
+    for row in lacking[~is_later].to_dict("records"):
         records.faults.append(
             f"{records.name}: {describe(row, keys)} has a harvest but no {what}. To use another stratum's, "
             f'say so: "{key}: [{{area: {row["area"]}, from_area: ...}}]".'
@@ -191,7 +199,10 @@ def _check_weight_unit(fish: Records) -> None:
         if odd:
             where = "" if len(odd) > len(medians) else next(iter(odd))
             unit = "g" if odd[where] > 100 else "lb"
+            remedy = f'Give their units in the mapping, as "units: {{weight_kg: {unit}}}".'
+            if odd[where] < _ROCKFISH_CONDITION[0]:
+                remedy = "Check that the fish were weighed whole, and that pounds were not converted twice."
             fish.refuse(
                 f"{fish.origins[origin].name}: the weights{where} do not suit the lengths: a 50 cm fish would weigh "
-                f'{odd[where] * 1.25:.3g} kg. Give their units in the mapping, as "units: {{weight_kg: {unit}}}".'
+                f"{odd[where] * 1.25:.3g} kg. {remedy}"
             )

@@ -92,7 +92,8 @@ def _stray_levels(records: Records, column: str, part: str) -> None:
 
 
 def _lost_zeros(records: Records) -> None:
-    rows = records.frame.dropna(subset="harvest")
+    # A join gives zeros to the permits that never reported.
+    rows = records.frame.dropna(subset=[name for name in ("harvest", "mailing") if name in records.frame])
     unit = [key for key in ("stratum", "household", "permit") if key in rows]
     is_mailed = "household" in rows or "permit" in rows
     kept = rows.groupby(["year", *unit])["harvest"].sum() if is_mailed else rows.set_index("year")["harvest"]

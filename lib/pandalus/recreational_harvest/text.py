@@ -1,5 +1,6 @@
 """The chapter's sentences. Each is empty where there is nothing to say."""
 
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from pandalus.chapter import KeyFigure
 from pandalus.records import fold
 from pandalus.recreational_harvest.biomass import stratum_changes
 from pandalus.recreational_harvest.forecasts import METHODS, SERIES, SMOOTHER_YEARS
+from pandalus.recreational_harvest.keys import HALIBUT_CURVE
 from pandalus.recreational_harvest.mail import MailSurvey
 from pandalus.recreational_harvest.rockfish_text import (
     allocation,
@@ -19,7 +21,7 @@ from pandalus.recreational_harvest.rockfish_text import (
     shark_harvest,
     shark_weights,
 )
-from pandalus.recreational_harvest.sampling import ALL, Z95, amount, latest, with_limits
+from pandalus.recreational_harvest.sampling import ALL, Z95, amount, latest, places, with_limits
 
 __all__ = [
     "allocation",
@@ -41,6 +43,7 @@ __all__ = [
     "shark_harvest",
     "shark_weights",
     "silent_permits",
+    "weight_basis",
     "weights",
 ]
 
@@ -54,8 +57,8 @@ def _totals(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[(rows["area"] == ALL) & (rows["user"] == ALL)]
 
 
-def harvest(biomass: pd.DataFrame | None, species: str, unit: str = "fish") -> list[str]:
-    """The last harvest in each region, after that of all regions."""
+def harvest(biomass: pd.DataFrame | None, species: str | None, unit: str = "fish", basis: str = "") -> list[str]:
+    """The last harvest in each region, after that of all regions. The first in pounds ends with their ``basis``."""
     if biomass is None:
         return []
     totals, changes = _totals(biomass).dropna(subset="harvest"), stratum_changes(biomass)
@@ -64,7 +67,18 @@ def harvest(biomass: pd.DataFrame | None, species: str, unit: str = "fish") -> l
     for row in rows.itertuples():
         digits = min(0, prose.decimals(row.harvest)) if unit == "fish" else prose.decimals(row.harvest)
         start = f"In {row.year} anglers in {place(row.region)} kept {prose.number(row.harvest, digits)}"
-        start += f" {species}" if fold(unit) in ("fish", fold(species)) else f" {unit} of {species}"
+        if species is None:
+            start += f" {unit}"
+        else:
+            start += f" {species}" if fold(unit) in ("fish", fold(species)) else f" {unit} of {species}"
+        is_there = (biomass["region"] == row.region) | (row.region == ALL)
+        later = biomass[is_there & (biomass["year"] > row.year) & biomass["harvest"].isna()]
+        if len(later):
+            blank = later[(later["area"] != ALL) & (later["user"] != ALL)]
+            where = places(blank if len(blank) else later, "area", "user")
+            start = (
+                f"There is no total for {prose.years(later['year'])}, since the harvest is blank for {where}. {start}"
+            )
         if pd.isna(row.biomass):
             half = Z95 * row.harvest_se
             limits = prose.in_brackets(np.maximum(row.harvest - half, 0), row.harvest + half, digits)
@@ -77,8 +91,15 @@ def harvest(biomass: pd.DataFrame | None, species: str, unit: str = "fish") -> l
             names = prose.listing(changed["name"], 3)
             change = f". That cannot be set against the year before, since only one of the two has a row for {names}"
         weight = amount(row.biomass, row.lower, row.upper, "lb net" if unit == "fish" else "lb")
-        sentences.append(f"{start} weighing {weight}{change}.")
+        sentences.append(f"{start} weighing {weight}{change}. {basis}".rstrip())
+        basis = ""
     return sentences
+
+
+def weight_basis(inputs: Collection[str], length_weight: Mapping[str, float]) -> str:
+    """That the weights rest on the default curve, which is one species', if they do."""
+    found = "Lengths are turned into weights by the default curve, which is for Pacific halibut."
+    return found if "lengths" in inputs and dict(length_weight) == HALIBUT_CURVE else ""
 
 
 def projections(projection: pd.DataFrame | None, harvest: pd.DataFrame | None, unit: str = "fish") -> list[str]:
@@ -142,7 +163,7 @@ def best_methods(comparison: pd.DataFrame) -> str:
     return f"The methods with the least MSD: {prose.listing(parts)}. A few years rank methods only loosely."
 
 
-def weights(table: pd.DataFrame | None, species: str, unit: str = "fish") -> str:
+def weights(table: pd.DataFrame | None, species: str | None, unit: str = "fish", basis: str = "") -> str:
     """The range of the last year's mean weights."""
     if table is None:
         return ""
@@ -151,8 +172,10 @@ def weights(table: pd.DataFrame | None, species: str, unit: str = "fish") -> str
         f"{prose.number(row.mean_weight, 1)} lb ({row.area}, {row.user})" for row in rows.iloc[[0, -1]].itertuples()
     ]
     span = f"was {ends[0]}" if len(rows) == 1 else f"ran from {ends[0]} to {ends[1]}"
-    what = f"net weight of {species}" if unit == "fish" else f"weight for each unit of the harvest ({unit})"
-    return f"In {rows['year'].iloc[0]} the mean {what} {span}."
+    what = (
+        f"net weight of {species or 'the fish'}" if unit == "fish" else f"weight for each unit of the harvest ({unit})"
+    )
+    return f"In {rows['year'].iloc[0]} the mean {what} {span}. {basis}".rstrip()
 
 
 def mail(survey: MailSurvey | None, unit: str = "fish") -> str:
@@ -166,6 +189,8 @@ def mail(survey: MailSurvey | None, unit: str = "fish") -> str:
     total = amount(row["estimate"], row["lower"], row["upper"], unit)
     if survey.reported is None:
         return f"{start} households that were mailed replied. The survey puts the harvest at {total}."
+    if (response["replied"] == response["mailed"]).all():
+        return f"{start} permits were reported on, with a harvest of {amount(row['estimate'], np.nan, np.nan, unit)}."
     return f"{start} permits were reported on. With the rest, the harvest is put at {total}."
 
 
