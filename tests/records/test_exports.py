@@ -202,3 +202,63 @@ def test_projected_positions_and_the_date_line(load, agency_data):
     assert values(load(TOWS, text, columns={"lon": ["a", "b"]}), "lon")[0] % 360 == pytest.approx(180.1)
     with pytest.raises(InputError, match="60 or more minutes"):
         load(TOWS, "year,catch_kg,lat,lon\n2020,1,5775,100\n", positions={"minutes": "packed"})
+
+
+YEARS = {"stack": {"names": "year", "values": "harvest"}}
+
+
+def test_a_year_with_a_footnote_is_stacked_like_the_rest(load):
+    records = load(HARVEST, "area,2019,X2020,2021*,2022 a/,2023 (preliminary)\nN,1,2,3,4,5\n", **YEARS)
+    assert values(records, "year") == [2019, 2020, 2021, 2022, 2023]
+
+
+@pytest.mark.parametrize("header", ["area,2022,,", "Port,2022,2023,2024"])
+def test_a_wide_table_that_goes_on_under_other_years_is_refused(load, header):
+    with pytest.raises(InputError, match="row 3: a second table starts here"):
+        load(HARVEST, f"area,2019,2020,2021\nN,1,2,3\n{header}\nS,4,,\n", **YEARS)
+
+
+def test_an_estimate_does_not_take_the_error_of_another_species(load):
+    rows = ["cod,est,50", "halibut,est,100", "cod,se,5", "halibut,se,10"]
+    text = "year,area,fish,kind,harvest\n" + "".join(f"2020,N,{row}\n" for row in rows)
+    for key in ("filter", "pick"):
+        records = load(HARVEST, text, se_rows={"kind": "se"}, **{key: {"fish": "halibut"}})
+        assert values(records, "harvest", "se") == [[100, 10]]
+
+
+def test_the_error_of_a_sum_is_the_root_of_the_summed_squares(load):
+    for text, mapping in [
+        ("year,area,harvest,se\n2020,N,10,3\n2020,N,20,4\n", {"by": ["year", "area"], "sum": "harvest"}),
+        ("year,area,a,b,c,d\n2020,N,10,20,3,4\n", {"columns": {"harvest": ["a", "b"], "se": ["c", "d"]}}),
+        ("year,area,a,b\n2020,N,10,20\n,SE,3,4\n", {"columns": {"harvest": ["a", "b"]}, "se_rows": {"area": "SE"}}),
+    ]:
+        assert values(load(HARVEST, text, **mapping), "harvest", "se") == [[30, 5]]
+
+
+def test_rows_are_chosen_and_added_by_the_year_of_their_date(load):
+    text = "date,area,harvest\n20190613,N,1\n20200613,N,2\n20200614,N,4\n"
+    assert values(load(HARVEST, text, filter={"year": {"min": 2020}}, by="year", sum="harvest"), "harvest") == [6]
+
+
+def test_the_day_of_an_export_does_not_give_the_year(load):
+    with pytest.raises(InputError, match='no column "year"'):
+        load(HARVEST, "export_date,area,harvest\n2024-06-13,N,1\n")
+
+
+def test_a_short_year_that_may_stand_first_is_never_guessed(load):
+    text = "date,catch_kg\n21-06-13,1\n21-06-14,1\n21-06-15,1\n"
+    with pytest.raises(InputError, match="could have the year first"):
+        load(TOWS, text)
+    assert values(load(TOWS, text, dates="year_first"), "year") == [2021] * 3
+    assert values(load(TOWS, text, dates="day_first"), "year") == [2013, 2014, 2015]
+
+
+def test_a_mark_for_no_data_is_not_the_end_of_a_tow(load):
+    text, mapping = "year,catch_kg,a,b\n2020,1,57.5,-9\n", {"columns": {"lat": ["a", "b"]}}
+    with pytest.raises(InputError, match="too far apart to be a start and an end"):
+        load(TOWS, text, **mapping)
+    assert values(load(TOWS, text, missing=-9, **mapping), "lat") == [57.5]
+
+
+def test_a_column_of_lists_does_not_stop_a_data_frame():
+    assert values(read_table(FRAME.assign(tags=[["a"], []]), HARVEST), "year") == [2020, 2021]

@@ -4,9 +4,11 @@ import datetime
 import io
 import zipfile
 
+import pandera.pandas as pa
 import pytest
 
 from pandalus.errors import InputError
+from pandalus.records import columns
 from records.schemas import HARVEST, TOWS, values
 from support import assert_flags, assert_passes
 
@@ -202,3 +204,28 @@ def test_a_name_that_only_looks_like_a_total_is_a_record(load):
     assert len(load(HARVEST, HEAD + PARTS + "2020,Somme,charter,700,9\n2020,North,Sum,70,9\n").frame) == 4
     text = HEAD + PARTS + "2020,North,total count,700,9\n"
     assert len(load(HARVEST, text, codes={"user": {"charter": "charter", "*": "other"}}).frame) == 3
+
+
+def test_a_few_sums_by_chance_make_no_totals(load):
+    rows = [("rod", 1), ("net", 2), ("total loss", 3), ("rod", 4), ("total loss", 8), ("net", 2), ("total loss", 5)]
+    assert len(load(HARVEST, "year,area,gear,harvest\n" + "".join(f"2020,N,{a},{b}\n" for a, b in rows)).frame) == 7
+
+
+def test_an_index_of_total_biomass_is_a_series_like_another(load):
+    schema = pa.DataFrameSchema({"year": columns.year(), "series": columns.label(), "index": columns.number()})
+    records = load(schema, "year,series,index\n2020,cpue,3\n2020,Total biomass,800\n")
+    assert values(records, "index") == [3, 800]
+    assert not records.checks
+
+
+def test_a_last_record_with_a_long_name_is_no_note_and_a_numbered_footnote_is(load):
+    text = "year,area,harvest\n2020,N,1\n2021,East side of the bay,\n1,From the annual mail survey,\n"
+    assert values(load(HARVEST, text), "year", "harvest") == [[2020, 1], [2021, None]]
+
+
+def test_a_range_holds_for_percentages(load):
+    assert values(load(TOWS, "year,catch_kg,cv\n2020,1,20%\n2020,2,80%\n", filter={"cv": {"max": 0.5}}), "cv") == [0.2]
+
+
+def test_rows_after_the_terminal_year_keep_their_values(load):
+    assert list(load(HARVEST, HEAD + PARTS + "2021,N,a,7,1\n", through=2020).dropped["after 2020"]["harvest"]) == [7]

@@ -149,3 +149,57 @@ def test_blank_parts_are_named_and_can_be_left_out(load):
         load(HARVEST, "year,area,harvest\n2020,N,1\n2020,N,\n", by="year", sum="harvest")
     join = JOIN | {"filter": {"code": "pink", "catch_kg": {"not": None}}}
     assert values(load(TOWS, HAULS, CATCH.replace("0.5", "NA"), join=join), "catch_kg") == [2, 0, 4]
+
+
+@pytest.mark.parametrize("other", ["latin_name", "long_name", "date_entered", "entry_time"])
+def test_what_differs_among_the_rows_of_a_tow_makes_no_second_tow(load, other):
+    text = f"year,haul,code,{other},catch_kg\n2020,1,hake,a,9\n2020,1,pink,b,2\n2020,2,hake,a,7\n2020,2,cod,c,1\n"
+    records = load(TOWS, text, pick={"code": "pink"})
+    assert values(records, "catch_kg") == [2, 0]
+    assert not records.checks
+
+
+@pytest.mark.parametrize("key", ["pick", "filter"])
+def test_a_zero_belongs_to_the_species_whose_code_was_chosen(load, key):
+    text = "year,tow,species_code,species,catch_kg\n2020,1,66,pink,2\n2020,1,22,hake,9\n2020,2,22,hake,7\n"
+    assert values(load(TOWS, text, **{key: {"species_code": 66}}), "species", "catch_kg") == [["pink", 2], ["pink", 0]]
+
+
+@pytest.mark.parametrize("total", ["2020,Total,,18", "Total,,,18"])
+def test_a_total_is_not_a_tow_that_caught_nothing(load, total):
+    text = f"year,haul,code,catch_kg\n2020,1,hake,9\n2020,1,pink,2\n2020,2,hake,7\n{total}\n"
+    records = load(TOWS, text, pick={"code": "pink"})
+    assert values(records, "catch_kg") == [2, 0]
+    assert not records.checks
+
+
+def test_two_tows_at_one_station_are_doubted_and_not_refused(load):
+    assert_flags(load(TOWS, "year,station,lat,catch_kg\n2020,A,57,1\n2020,A,57,2\n").checks, "file_repeated_units")
+
+
+def test_rows_with_no_key_are_not_added_to_each_other(load):
+    with pytest.raises(InputError, match='row 4: nothing under "by"'):
+        load(TOWS, "year,haul,catch_kg\n2020,1,1\n2020,,2\n2020,,3\n", by="haul")
+
+
+def test_a_join_gives_every_species_whatever_its_column_is_called_and_whatever_comes_with_it(load):
+    catch = "haul,month,code,catch_kg\n1,5,pink,2\n2,6,hake,9\n3,7,pink,4\n"
+    table = load(TOWS, HAULS, catch, join=JOIN | {"filter": {}}, columns={"species": "code"}).table()
+    assert table.groupby("species")["catch_kg"].agg(list).to_dict() == {"hake": [0, 9, 0], "pink": [2, 0, 4]}
+    assert list(table["month"]) == [5, 5, 6, 6, 7, 7]
+
+
+def test_looking_up_the_species_adds_no_rows(load):
+    records = load(TOWS, "year,tow,catch_kg\n2020,1,2\n2020,2,3\n", "tow,species\n1,pink\n2,spot\n", join={"by": "tow"})
+    assert values(records, "species", "catch_kg") == [["pink", 2], ["spot", 3]]
+
+
+def test_marks_for_no_data_hold_in_a_joined_file(load):
+    with pytest.raises(InputError, match="A sum has none if a part is blank"):
+        load(TOWS, HAULS, CATCH.replace("0.5", "9999"), join=JOIN, missing=9999)
+    records = load(HARVEST, "year,area\n2020,N\n", "area,harvest\nN,9999\n", join={"by": "area", "missing": 9999})
+    assert values(records, "harvest") == [None]
+
+
+def test_a_joined_year_without_the_species_is_named(load):
+    assert_flags(load(TOWS, HAULS, CATCH.replace("3,pink", "3,cod"), join=JOIN).checks, "file_species_absent", "2021")

@@ -1,6 +1,5 @@
 """The mapping of one input, drafted from an export and perhaps a second one to join to it."""
 
-import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,8 +13,7 @@ from pandalus.drafting.rows import draft_join, one_species, origin
 from pandalus.drafting.text import Guess
 from pandalus.drafting.values import codes_of, no_data_marks, unit_of
 from pandalus.records.likeness import LIKELY, likeness, words
-
-_YEAR = re.compile(r"(19|20)\d\d")
+from pandalus.records.reshape import YEAR_HEADER
 
 
 @dataclass(frozen=True)
@@ -39,7 +37,7 @@ def draft_mapping(export: Export, schema: pa.DataFrameSchema, joined: Export | N
     matches = match_columns(columns, schema)
     if stack := _years_across(columns, matches, schema):
         mapping["stack"] = Guess(stack, "it has a column for each year")
-        years = [columns.pop(header).cells for header in list(columns) if _YEAR.fullmatch(header)]
+        years = [columns.pop(header).cells for header in list(columns) if YEAR_HEADER.fullmatch(header)]
         columns |= {"year": Values(pd.Series([], dtype=str)), stack["values"]: Values(pd.concat(years))}
         matches = match_columns(columns, schema)
     if species := {} if "species" in schema.columns else one_species(export.columns):
@@ -68,7 +66,7 @@ def draft_mapping(export: Export, schema: pa.DataFrameSchema, joined: Export | N
 def _years_across(columns: dict[str, Values], matches: dict[str, Match], schema: pa.DataFrameSchema) -> dict[str, str]:
     names = lacking(matches, schema)
     numbers = [name for name in names if (schema.columns[name].metadata or {})["kind"] == "number"]
-    if "year" in matches or not numbers or sum(bool(_YEAR.fullmatch(header)) for header in columns) < 2:
+    if "year" in matches or not numbers or sum(bool(YEAR_HEADER.fullmatch(header)) for header in columns) < 2:
         return {}
     return {"names": "year", "values": numbers[0]}
 

@@ -1,4 +1,4 @@
-"""Dates as people type them. Only the order of day and month can be in doubt, and it is never guessed."""
+"""Dates as people type them. Where the order of their parts is in doubt, it is never guessed."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -14,6 +14,11 @@ _NAME_THEN_DAY = re.compile(rf"(?P<month>[a-z]{{3,9}})[-/. ]+(?P<day>\d\d?)[-/.,
 _IN_DOUBT = 'could have the day or the month first; say which in the mapping, as "dates: day_first" or "month_first"'
 
 
+def is_stamp(header: str) -> bool:
+    """Whether a folded header names when a row was typed or exported, which says nothing of the fishing."""
+    return bool(re.search(r"enter|entry|edit|update|modif|creat|load|calc|audit|export|extract", header))
+
+
 def date_parser(part: str, cells: Iterable[str], order: str | None, *, as_label: bool) -> Callable[[str], object]:
     """A function from a cell to its ``part``: "year", "month", "day" or "date". It gives None for what is no date.
 
@@ -24,6 +29,8 @@ def date_parser(part: str, cells: Iterable[str], order: str | None, *, as_label:
     def parse(text: str) -> object:
         if not (readings := _readings(text, order)):
             return None
+        if order == "unsure":
+            raise ValueError('could have the year first; say "dates: year_first", "day_first" or "month_first"')
         whole = part == "date" or (part == "day" and as_label)
         parts = {one.isoformat() if whole else getattr(one, part) for one in readings}
         if len(parts) > 1 and not (as_label and part == "day"):
@@ -34,12 +41,18 @@ def date_parser(part: str, cells: Iterable[str], order: str | None, *, as_label:
 
 
 def _order(cells: Iterable[str]) -> str | None:
-    orders, stored = set(), []
+    orders, stored, short = set(), [], []
     for text in (cell.strip() for cell in cells):
         if found := _YEAR_LAST.fullmatch(text):
+            short.append(found.group(1, 3, 4))
             orders |= {order for order, n in [("day_first", found[1]), ("month_first", found[3])] if int(n) > 12}
         elif (found := _YEAR_FIRST.fullmatch(text)) and found[3]:
             stored.append(int(found[3]))
+    # Such as 21-06-13: records have more days than years.
+    if short and all(len(first + month + last) == 6 and month <= "12" and last <= "31" for first, month, last in short):
+        firsts, _, lasts = map(set, zip(*short, strict=True))
+        if len(lasts) > 2 * len(firsts):
+            return "unsure"
     # A spreadsheet set for the other order turns the dates that it can into wrong ones, and leaves the rest as text.
     if orders and stored and max(stored) <= 12:
         return "swapped"
@@ -51,6 +64,8 @@ def _readings(text: str, order: str | None) -> list[date]:
     if found := _YEAR_FIRST.fullmatch(text):
         year, month, day = (int(part) for part in found.groups() if part)
         readings = [(year, month, day), (year, day, month)][: 1 + (order == "swapped")]
+    elif order == "year_first" and (found := _YEAR_LAST.fullmatch(text)):
+        readings = [(_year(found[1]), int(found[3]), int(found[4]))]
     elif found := _YEAR_LAST.fullmatch(text):
         both = {"day_first": (int(found[3]), int(found[1])), "month_first": (int(found[1]), int(found[3]))}
         readings = [(_year(found[4]), *one) for name, one in both.items() if order not in both or order == name]

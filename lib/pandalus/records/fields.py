@@ -9,7 +9,7 @@ import pandera.pandas as pa
 from pandalus.checks import Check
 from pandalus.errors import InputError, suggestion
 from pandalus.records import positions, units
-from pandalus.records.dates import date_parser
+from pandalus.records.dates import date_parser, is_stamp
 from pandalus.records.grid import TEXT
 from pandalus.records.labels import NO_DATA, fold, fold_header, trim
 from pandalus.records.likeness import unit_in
@@ -119,6 +119,7 @@ class Fields:
         taken = set(map(fold_header, self.headers()))
         spare = [header for header in grid.header if fold_header(header) not in taken]
         dates = [header for header in grid.header if re.fullmatch(r"(\w+_)?date(_?time)?", fold_header(header))]
+        dates = [header for header in dates if not is_stamp(fold_header(header))]
         for name, headers in self.wanted.items():
             is_needed = self.schema.columns[name].required or any(
                 name in one for one in (source.columns, source.codes, source.units)
@@ -145,6 +146,16 @@ class Fields:
                 elif not places and is_needed:
                     advice = "" if name in source.columns else ' Map it under "columns".'
                     sheet.records.refuse(f'{where}: no column "{header}".{advice}{hint(header, spare)}')
+
+    def spell_out_dates(self, sheet: Sheet) -> None:
+        """Give the year or month of a date a column of its own, if the mapping chooses or adds up rows by it."""
+        source = self.source
+        for name in [*source.filter, *source.pick, *source.by]:
+            if name in _CALENDAR and name in self.places and not sheet.grid.places(name):
+                cells = sheet.cells[self.places[name][0]]
+                parse = date_parser(name, cells.unique().tolist(), source.dates, as_label=False)
+                parts, _ = CellReader("label", parse=parse).column(cells)
+                sheet.grid.add(name, parts.fillna(cells).astype(str))
 
     def _warn_of_unit(self, sheet: Sheet, name: str, header: str) -> None:
         unit = (self.schema.columns[name].metadata or {}).get("unit")
@@ -201,14 +212,16 @@ class Fields:
         return values, reasons
 
     def _joined(self, name: str, parts: list[Read]) -> Read:
-        """One column from its parts: a position, or else their sum."""
+        """One column from its parts: a position, or else their sum, or its standard error if they are independent."""
         if len(parts) == 1 and name not in _POSITION:
             return parts[0]
         found = [reasons if name in _POSITION else negative(values, reasons) for values, reasons in parts]
         reasons = found[0].astype(object)
         for other in found[1:]:
             reasons = reasons.fillna(other.astype(object))
+        if name in self.errors:
+            return sum(values**2 for values, _ in parts) ** 0.5, reasons
         if name not in _POSITION:
             return sum((values for values, _ in parts[1:]), parts[0][0]), reasons
         values, wrong = positions.position(name, [values for values, _ in parts], self.source.positions)
-        return values, reasons.mask(wrong, "there are 60 or more minutes")
+        return values, reasons.mask(wrong != "", wrong)

@@ -9,10 +9,9 @@ from pandalus.checks import Check
 from pandalus.errors import suggestion
 from pandalus.records.grid import UNCALCULATED, each
 from pandalus.records.labels import NO_DATA, TRUTH, fold, trim
-from pandalus.records.numerals import parse_number
 from pandalus.records.sheet import Sheet
 from pandalus.records.source import Filter, Value
-from pandalus.records.values import NEVER_CALCULATED, as_number, read_numbers
+from pandalus.records.values import NEVER_CALCULATED, CellReader, as_number, read_numbers
 
 
 def filter_places(sheet: Sheet, rules: Mapping[str, Filter], ours: Mapping[str, int]) -> dict[int, Filter]:
@@ -53,7 +52,7 @@ def passes(sheet: Sheet, place: int, rule: Filter) -> pd.Series:
         if rule.min is None and rule.max is None:
             return True
         with suppress(ValueError):
-            value = parse_number(trim(cell), decimal)
+            value = CellReader("number", decimal).number(trim(cell))
             return (rule.min is None or value >= rule.min) and (rule.max is None or value <= rule.max)
         # A mistyped number stays, to be reported; an empty cell is in no range.
         return fold(cell) not in NO_DATA

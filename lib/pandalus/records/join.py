@@ -10,22 +10,28 @@ from pandalus import prose
 from pandalus.checks import Check
 from pandalus.errors import InputError
 from pandalus.records.cells import read_grid
-from pandalus.records.filters import apply_filters, decimal_of, filter_places
+from pandalus.records.filters import apply_filters, decimal_of, filter_places, passes
 from pandalus.records.grid import TEXT, folded, group_numbers, is_blank
 from pandalus.records.labels import fold
 from pandalus.records.layout import clear_layout
 from pandalus.records.samples import names_species, warn_of_pooled_species
 from pandalus.records.sheet import Sheet
-from pandalus.records.source import Join
+from pandalus.records.source import Filter, Join
 from pandalus.records.totals import leave_out_totals, note_blank_parts, warn_of_repeated_totals
 from pandalus.records.values import negative, read_numbers
 
 LISTED = "(in the joined file)"
-"""The header of an added column: "yes" where the second file has the row's key at all, whatever its filter."""
+"""The header of an added column: "yes" where the second file has the row's key, or "filtered" if it had."""
 
 
-def join_file(first: Sheet, join: Join, wanted: Collection[str], numeric: Collection[str]) -> None:
-    """Add the ``wanted`` columns that the first file lacks. Every row of the first is kept."""
+def join_file(
+    first: Sheet, join: Join, wanted: Collection[str], numeric: Collection[str], species_names: Collection[str]
+) -> None:
+    """Add the ``wanted`` columns that the first file lacks. Every row of the first is kept.
+
+    ``species_names`` has the header that the mapping reads as the species, if any.
+    """
+    missing = [*join.missing, *first.source.missing]
     lacking = [name for name in dict.fromkeys(wanted) if not first.grid.places(name)]
     second = Sheet.of(read_grid(join, [*join.by.values(), *join.filter, *join.sum, *lacking], join.sum), join)
     left = [first.place(name, "to join by") for name in join.by]
@@ -46,16 +52,17 @@ def join_file(first: Sheet, join: Join, wanted: Collection[str], numeric: Collec
     is_filtered = len(second.cells) < before
     if second.cells.empty:
         second.records.refuse(f"{join.name}: there are no rows to join ({second.records.left_out or 'it has none'}).")
-    read = {place: read_numbers(second.cells[place], decimal_of(second, place), join.missing) for place in sums}
+    read = {place: read_numbers(second.cells[place], decimal_of(second, place), missing) for place in sums}
     values = pd.DataFrame({place: found for place, (found, _) in read.items()}, second.cells.index)
     asked = {place: [fold(value) for value in rule.one_of or []] for place, rule in rules.items()}
     species = [place for place, name in enumerate(second.grid.header) if names_species(name)]
+    species += [place for place, name in brought.items() if name in species_names]
     leave_out_totals(second, list(dict.fromkeys([*right_places, *brought, *species])), values, asked)
     for place, (found, reasons) in read.items():
         reasons = negative(found, reasons)
         second.records.reject(reasons.notna(), second.grid.header[place], reasons)
     if not any(place in rules or place in brought for place in species):
-        warn_of_pooled_species(second, set())
+        warn_of_pooled_species(second)
 
     rows = _among(theirs, second).to_frame("key").assign(kind=group_numbers(second.keys(list(brought))).to_numpy())
     if not sums:
@@ -74,13 +81,9 @@ def join_file(first: Sheet, join: Join, wanted: Collection[str], numeric: Collec
         if not heads.all():
             warn_of_repeated_totals(second, values[place], groups, second.grid.header[place])
     _account(first, second, join, pd.Series(ours, first.cells.index), rows["key"])
-    matches = pd.DataFrame({"key": ours, "position": np.arange(len(ours))})
-    by_species = len(brought) == 1 and next(iter(brought)) in species
-    if by_species:  # each row of the first file then has a row for every species, found or not
-        kinds = table.drop_duplicates("kind")[["kind", "at"]]
-        matches = matches.merge(kinds, how="cross").merge(table[["key", "kind"]].reset_index(), how="left")
-    else:
-        matches = matches.merge(table.reset_index(), on="key", how="left")
+    apart = [place for place in brought if place in species] if sums else []
+    table["species"] = group_numbers(second.keys(apart)).to_numpy()[table["at"]]
+    matches = _matches(ours, table)
     if len(matches) > len(ours):
         first.repeat(matches["position"].to_numpy())
     found, absent = matches["index"].fillna(-1).to_numpy(int), "" if join.absent is None else f"{join.absent:g}"
@@ -88,11 +91,27 @@ def join_file(first: Sheet, join: Join, wanted: Collection[str], numeric: Collec
         texts = pd.array(pyarrow.array(totals[place].to_numpy(), from_pandas=True).cast("large_string"), dtype=TEXT)
         _add(first, second.grid.header[place], texts.fillna("").take(found, allow_fill=True).fillna(absent), ".")
     for place, name in brought.items():
-        texts = second.cells[place].array.take(matches["at"].fillna(-1).to_numpy(int), allow_fill=True)
+        cells, marks = second.cells[place], Filter.model_validate(join.missing)
+        cells = cells.mask(passes(second, place, marks), "") if join.missing else cells
+        texts = cells.array.take(matches["named" if place in apart else "at"].fillna(-1).to_numpy(int), allow_fill=True)
         fills = name in numeric and not sums
         _add(first, name, texts.fillna(absent if fills else ""), decimal_of(second, place) if name in numeric else ".")
     if join.absent is not None:
-        _add(first, LISTED, np.where(listed[matches["position"]], "yes", "no" if is_filtered else "maybe"), ".")
+        others = np.where(listed, "filtered", "no" if is_filtered else "maybe")
+        _add(first, LISTED, np.where(np.isin(ours, rows["key"]), "yes", others)[matches["position"]], ".")
+
+
+def _matches(ours: np.ndarray, table: pd.DataFrame) -> pd.DataFrame:
+    """For each row of the first file and each species, the second's row of sums (``index``), if it has one.
+
+    ``at`` is a row of the second file with that key, and ``named`` is one of that species.
+    """
+    kinds = table.drop_duplicates("species")[["species", "at"]].rename(columns={"at": "named"})
+    matches = pd.DataFrame({"key": ours, "position": np.arange(len(ours))}).merge(kinds, how="cross")
+    matches = matches.merge(table.reset_index(), on=["key", "species"], how="left")
+    if len(kinds) > 1:
+        matches["at"] = matches["at"].fillna(matches["key"].map(table.groupby("key")["at"].first()))
+    return matches
 
 
 def _add(first: Sheet, name: str, cells: object, decimal: str | None) -> None:
@@ -159,13 +178,21 @@ def _account(first: Sheet, second: Sheet, join: Join, ours: pd.Series, theirs: p
         first.warn(Check("file_join", "warn", found))
 
 
-def check_joined_years(first: Sheet, years: pd.Series, name: str) -> None:
+def check_joined_years(first: Sheet, years: pd.Series, join: Join) -> None:
     """A year of which the second file has nothing has no data, and is not a year of zeros."""
     if not (place := first.grid.places(LISTED)):
         return
     listed = first.cells[place[0]]
-    if (empty := ~(listed == "yes").groupby(years).any()).any():
-        found = f"{name} has no row at all for {prose.years(empty.index[empty])}"
+    empty = ~listed.isin(["yes", "filtered"]).groupby(years).any()
+    if (absent := ~(listed == "yes").groupby(years).any() & ~empty).any():
+        found = (
+            f"No row of {join.name} has the wanted {prose.listing(join.filter)} in "
+            f"{prose.years(absent.index[absent])}. Each row there counts as a catch of zero. If it was not recorded "
+            "then, leave those years out."
+        )
+        first.warn(Check("file_species_absent", "warn", found))
+    if empty.any():
+        found = f"{join.name} has no row at all for {prose.years(empty.index[empty])}"
         remedy = 'Add those records, or leave out the years by "filter"'
         if (listed == "no").any():
             first.records.faults.append(f"{found}, which is no data and not a catch of zero. {remedy}.")

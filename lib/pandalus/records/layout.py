@@ -76,7 +76,9 @@ def _is_note(sheet: Sheet, position: int, numeric: Collection[int], needed: Coll
     """A row of words at the foot of a table. A record that lacks some values has a number, or many cells."""
     row = [trim(cell) for cell in sheet.cells.iloc[position]]
     filled = [cell for cell in row if cell]
-    if any(_NUMBER.fullmatch(row[place]) for place in numeric if place) or not re.search(r"[^\W\d]{2}", "".join(row)):
+    numbers = [place for place in numeric if _NUMBER.fullmatch(row[place])]
+    is_record = any(numbers) or (numbers and len(row[0]) > 1 and all(row[place] for place in needed))  # not footnote 1
+    if is_record or not re.search(r"[^\W\d]{2}", "".join(row)):
         return False
     apart = any(np.isin(sheet.rows[max(position - _MOST_NOTES, 0) : position + 1], sheet.after_gap))
     lacking = any(not row[place] or place in numeric for place in needed)

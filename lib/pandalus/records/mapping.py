@@ -25,14 +25,16 @@ def map_source(source: Source, schema: pa.DataFrameSchema, through: int | None) 
     fields = Fields(source, schema)
     sheet = _open(source, fields)
     fields.find(sheet)
+    fields.spell_out_dates(sheet)
     records = sheet.records
 
     ours = {name: places[0] for name, places in fields.places.items()}
     rules, picks = filter_places(sheet, source.filter, ours), filter_places(sheet, source.pick, ours)
     by = [place for name in source.by if (place := sheet.place(name, "to add up by")) is not None]
     if source.se_rows and records.whole:
-        lifted = lift_errors(sheet, source.se_rows, rules, fields.labels, [ours[name] for name in fields.errors])
-        fields.places |= {name: [lifted[ours[name]]] for name in fields.errors}
+        errors = [place for name in fields.errors for place in fields.places[name]]
+        lifted = lift_errors(sheet, source.se_rows, rules | picks, fields.labels, errors)
+        fields.places |= {name: [lifted[place] for place in fields.places[name]] for name in fields.errors}
     units = schema.metadata and samples.find_units(sheet, schema.metadata, fields.places, fields.fixed, by)
     is_zero = _choose_rows(sheet, fields, units or None, rules, picks)
 
@@ -41,23 +43,24 @@ def map_source(source: Source, schema: pa.DataFrameSchema, through: int | None) 
         values[name], reasons[name] = values[name].mask(is_zero, 0.0), reasons[name].mask(is_zero)
     named = {place: [fold(value) for value in rule.one_of or []] for place, rule in (rules | picks).items()}
     named |= {ours[name]: [fold(code) for code in codes] for name, codes in source.codes.items() if name in ours}
+    if "series" in ours:  # an index of total biomass is no sum of the other indices
+        named[ours["series"]] = ["*"]
     numbers = {fields.places[name][0]: values[name] for name in fields.numbers}
     leave_out_totals(sheet, fields.labels, pd.DataFrame(numbers, values.index), named)
+    records.frame = values if len(values) == len(sheet.cells) else values.loc[sheet.cells.index]
     if through is not None and "year" in values:
         # A year past the schema's range is a typing error, not a later record.
-        later = values["year"].between(through + 1, 2200)
-        sheet.drop(later if len(later) == len(sheet.cells) else later[sheet.cells.index], f"after {through}")
+        sheet.drop(records.frame["year"].between(through + 1, 2200), f"after {through}")
     if len(values) > len(sheet.cells):
-        values, reasons = values.loc[sheet.cells.index], reasons.loc[sheet.cells.index]
-    records.frame = values
+        values, reasons = records.frame, reasons.loc[sheet.cells.index]
 
     read = {place for places in fields.places.values() for place in places}
     if source.join and "year" in values:
-        check_joined_years(sheet, values["year"], source.join.name)
+        check_joined_years(sheet, values["year"], source.join)
     if not any(samples.names_species(sheet.grid.header[place]) for place in (*read, *rules, *picks)):
-        samples.warn_of_pooled_species(sheet, set())
+        samples.warn_of_pooled_species(sheet)
     if by and records.whole:
-        reasons = _add_up(sheet, by, fields.summed(sheet, units.amounts if units else []), reasons)
+        reasons = _add_up(sheet, by, fields.summed(sheet, units.amounts if units else []), fields.errors, reasons)
     elif units and not schema.unique:
         samples.check_repeated_units(sheet, units, fields.places.get("species", []))
     spare = {
@@ -81,7 +84,7 @@ def _open(source: Source, fields: Fields) -> Sheet:
     if source.stack:
         stack_columns(sheet, source.stack)
     if source.join:
-        join_file(sheet, source.join, wanted, numeric)
+        join_file(sheet, source.join, wanted, numeric, fields.wanted.get("species", []))
     return sheet
 
 
@@ -111,12 +114,17 @@ def _choose_rows(
     return samples.pick(sheet, units, picks, species, year, asked=asked)
 
 
-def _add_up(sheet: Sheet, by: list[int], summed: list[str], reasons: pd.DataFrame) -> pd.DataFrame:
+def _add_up(sheet: Sheet, by: list[int], summed: list[str], errors: list[str], reasons: pd.DataFrame) -> pd.DataFrame:
     """Make one row of those that share ``by``. The columns that are not summed must agree."""
-    records, groups = sheet.records, group_numbers(sheet.keys(by))
+    records, groups = sheet.records, group_numbers(keys := sheet.keys(by))
     later, values = groups.duplicated(), records.frame
+    records.reject(later & (keys == "").all(axis=1), None, 'nothing under "by" says which rows this belongs with')
     for name in values:
-        if name in summed:
+        if name in errors:
+            reasons[name] = negative(values[name], reasons[name])
+            whole = (values[name] ** 2).groupby(groups).transform("sum", skipna=False) ** 0.5
+            sheet.note("The standard error of each sum takes its rows to be independent.")
+        elif name in summed:
             reasons[name] = negative(values[name], reasons[name])
             whole = values[name].groupby(groups).transform("sum", skipna=False)
             header = records.origins[0].headers[name]

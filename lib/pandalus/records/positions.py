@@ -13,6 +13,12 @@ _DEGREES = re.compile(
     rf"([NSEW])?\s*([-−])?{_PART}(?:(?:\s*[°º˚d:]\s*|\s+){_PART}(?:(?:\s*['′’:]\s*|\s+){_PART})?)?\s*[°º˚'′’\"″]*\s*([NSEW])?",
     re.IGNORECASE,
 )
+_LONGEST_TOW = {"lat": 2, "lon": 6}
+"""In degrees."""
+_APART = (
+    'these are too far apart to be a start and an end; list a mark for no data under "missing", '
+    'and for degrees and minutes say "positions: {minutes: columns}"'
+)
 
 
 def parse_degrees(text: str) -> float | None:
@@ -27,14 +33,14 @@ def parse_degrees(text: str) -> float | None:
 
 
 def position(name: str, parts: list[pd.Series], form: Positions) -> tuple[pd.Series, pd.Series]:
-    """One coordinate from its columns, such as a tow's start and end; and the rows with too many minutes."""
+    """One coordinate from its columns, such as a tow's start and end; and what is wrong with each row, or ""."""
     if form.minutes == "packed":
         parts = [one for part in parts for one in (np.copysign(part.abs() // 100, part), part.abs() % 100)]
-    wrong = pd.Series(False, parts[0].index)
+    wrong = pd.Series("", parts[0].index)
     if form.minutes:
         if len(parts) % 2:
             raise InputError(f'positions: with "minutes: columns", "{name}" is a list of degrees and then minutes.')
-        wrong = pd.concat(parts[1::2], axis=1).abs().ge(60).any(axis=1)
+        wrong[pd.concat(parts[1::2], axis=1).abs().ge(60).any(axis=1)] = "there are 60 or more minutes"
         pairs = zip(parts[::2], parts[1::2], strict=True)
         parts = [np.copysign(degrees.abs() + minutes.abs() / 60, degrees) for degrees, minutes in pairs]
     if name == "lon" and form.west:
@@ -45,6 +51,8 @@ def position(name: str, parts: list[pd.Series], form: Positions) -> tuple[pd.Ser
     if name == "lon" and not form.epsg:  # a tow may cross the date line
         start = ends.bfill(axis=1).iloc[:, 0]
         ends -= 360 * (ends.sub(start, axis=0) / 360).round()
+    if not form.epsg:
+        wrong[ends.max(axis=1) - ends.min(axis=1) > _LONGEST_TOW[name]] = _APART
     return ends.mean(axis=1), wrong
 
 

@@ -7,33 +7,54 @@ import numpy as np
 import pandas as pd
 
 from pandalus.records.filters import filter_places, passes
-from pandalus.records.grid import TEXT, group_numbers
-from pandalus.records.labels import tidy
+from pandalus.records.grid import TEXT, folded, group_numbers
+from pandalus.records.labels import fold, tidy
 from pandalus.records.sheet import Sheet
 from pandalus.records.source import Filter, Stack
+
+YEAR_HEADER = re.compile(r"(?i)x?((?:18|19|20)\d\d)\W*(?:[a-z]|(?:prelim|provis)\w*)?\W*")
+"""Perhaps with the mark of a footnote, or with the X that R puts before it."""
 
 
 def stack_columns(sheet: Sheet, stack: Stack) -> None:
     """Make a row of each cell in the stacked columns, with the column's name beside its value."""
     grid = sheet.grid
-    if stack.columns:
-        places = [sheet.place(name, "to stack") for name in stack.columns]
-    elif not (places := [n for n, name in enumerate(grid.header) if re.fullmatch(r"(18|19|20)\d\d", tidy(name))]):
+    years = {place: found[1] for place, name in enumerate(grid.header) if (found := YEAR_HEADER.fullmatch(tidy(name)))}
+    places = [place for name in stack.columns if (place := sheet.place(name, "to stack")) is not None]
+    if not stack.columns and not (places := list(years)):
         sheet.records.refuse(f'{sheet.source.name}: no column is named for a year. List those to stack as "columns".')
     for name in (stack.names, stack.values):
         if set(grid.places(name)) - set(places):
             sheet.records.refuse(f'{sheet.source.name}: "stack" would make a second column "{name}".')
     if not sheet.records.whole:
         return
-    names, count = stack.columns or [grid.header[place] for place in places if place is not None], len(sheet.cells)
+    names, count = (
+        [years.get(place, name) for place, name in zip(places, stack.columns or years, strict=True)],
+        len(sheet.cells),
+    )
+    _reject_other_headers(sheet, places)
     values = sheet.cells[places].to_numpy().ravel()
     sheet.repeat(np.repeat(np.arange(count), len(places)))
-    for place in (place for place in places if place is not None):
+    for place in places:
         grid.header[place] = ""
         grid.other_names.pop(place, None)
     grid.add(stack.names, pd.Series(np.tile(names, count), sheet.cells.index))
     grid.add(stack.values, pd.Series(values, sheet.cells.index, dtype=TEXT))
     sheet.note(f"Each of its rows counts as {len(places)}, one for each stacked column.")
+
+
+def _reject_other_headers(sheet: Sheet, places: list[int]) -> None:
+    """A wide table often goes on below under other years, whose values would be given to the first ones."""
+    rest = [place for place, name in enumerate(sheet.grid.header) if name and place not in places]
+    is_header = pd.Series(bool(rest), sheet.cells.index)
+    for place in rest:
+        is_header &= folded(sheet.cells[place]) == fold(sheet.grid.header[place])
+    years = sheet.cells[places].apply(pd.to_numeric, errors="coerce")
+    if len(places) > 2:
+        is_header |= years.iloc[:, 0].between(1800, 2100) & (years.diff(axis=1).iloc[:, 1:3] == 1).all(axis=1)
+    sheet.records.reject(
+        is_header, None, "a second table starts here, under other columns; give it its own file or sheet"
+    )
 
 
 def lift_errors(
@@ -46,10 +67,12 @@ def lift_errors(
     marked = pd.Series(True, sheet.cells.index)
     for place, rule in (found := filter_places(sheet, marks, {})).items():
         marked &= passes(sheet, place, rule)
-    is_estimate = ~marked
+    is_estimate, places = ~marked, list(labels)
     for place, rule in rules.items():
-        is_estimate &= passes(sheet, place, rule)
-    keys = sheet.keys(list(labels))
+        is_estimate &= (kept := passes(sheet, place, rule))
+        if place not in (*found, *errors) and (kept & marked).any():  # such as a species, which they give too
+            places.append(place)
+    keys = sheet.keys(places)
     for place in keys:
         keys[place] = keys[place].mask(marked & ((keys[place] == "") | (place in found))).ffill()
     positions = pd.Series(np.arange(len(marked)), marked.index)

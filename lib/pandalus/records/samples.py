@@ -10,22 +10,26 @@ import pandas as pd
 
 from pandalus import prose
 from pandalus.checks import Check
+from pandalus.records.dates import is_stamp
 from pandalus.records.filters import passes
-from pandalus.records.grid import TEXT, folded, group_numbers
+from pandalus.records.grid import folded, group_numbers
 from pandalus.records.labels import NO_DATA, fold_header, tidy
 from pandalus.records.records import PART
 from pandalus.records.sheet import Sheet
 from pandalus.records.source import Filter
+from pandalus.records.totals import names_total
 
 _NUMBERED = r"_?(id|no|nr|num|number|join|code|key)?"
 _IDS = re.compile(rf"(haul|tow|set|event|trait|string|pot|station|trip|permit|household|interview|party){_NUMBERED}")
 _WITHIN = re.compile(
     rf"(year|season|quarter|month|day|date|time|cruise|survey|vessel|ship|boat|gear|net|side|rep|replicate){_NUMBERED}"
-    r"|\w*_(date|time)|(date|time|lat|lon)\w*"
+    r"|\w*_(date|time)|(date|time)\w*|(lat|latitude|lon|long|longitude)(\d|_?(start|end|d[a-z]{0,6}|min)\w*)?"
 )
+_ONE_HAUL = re.compile(rf"(haul|tow|set|event|trait){_NUMBERED}")
+"""A station, a trip or a permit may have several tows at one position."""
 _SPECIES = re.compile(
-    r"(?!.*target)(\w+_)?(species|spec|spp?|esp[eè]ce|taxon|taxa|aphia|(scientific|sci|common|latin)_?name)"
-    r"_?(code|cd|name|id|no)?"
+    r"(?!.*target)(\w+_)?(species|spec|(sv)?spp?|esp[eè]ce|taxon|taxa|(valid)?aphia"
+    r"|(scientific|sci|common|latin)_?name)_?(code|cd|name|id|no|worms)?|scientific|common"
 )
 
 
@@ -52,13 +56,14 @@ def find_units(
     """``fixed`` are columns, such as effort, that a unit with one row has one value of. ``by`` is the user's word."""
     read = {place for places in ours.values() for place in places}
     spare = {place: fold_header(name) for place, name in enumerate(sheet.grid.header) if place not in read}
+    spare = {place: name for place, name in spare.items() if not is_stamp(name)}
     ids = {name: ours[name] for name in sample["ids"] if name in ours}
     ids |= {name: [place] for place, name in spare.items() if _IDS.fullmatch(name) and not by}
     places = [*by, *(place for found in ids.values() for place in found)]
     if places:
         places += [place for name in sample["within"] for place in ours.get(name, [])] + fixed * sample["one_row"]
         places += [place for place, name in spare.items() if _WITHIN.fullmatch(name) and not by]
-    is_exact = "lat" in ours and bool(set(ids) - {"lat", "lon"})
+    is_exact = "lat" in ours and any(map(_ONE_HAUL.fullmatch, ids))
     amounts = [name for name in sample["amounts"] if name in ours]
     return Units(sample["noun"], list(dict.fromkeys(places)), is_exact, amounts, sample["one_row"])
 
@@ -73,36 +78,48 @@ def pick(
     """
     chosen = pd.concat([passes(sheet, place, rule) for place, rule in rules.items()], axis=1).all(axis=1)
     names = prose.listing(sheet.grid.header[place] for place in rules)
-    years = sheet.cells[year].map(_year_of) if year is not None else pd.Series("", chosen.index)
-    barren = ~chosen.groupby(years).transform("any")
-    if barren.any() and chosen.any():
-        effect = (
-            f"Each {units.noun} there counts as a catch of zero. If it was not recorded then, leave those years out."
-            if asked
-            else 'Those years are left out. If they had a true catch of zero, write "pick" in place of "filter".'
-        )
-        found = f"No row of {sheet.source.name} has the wanted {names} in {prose.listing(sorted(set(years[barren])))}."
-        sheet.warn(Check("file_species_absent", "warn", f"{found} {effect}"))
-    unit = group_numbers(sheet.keys([place for place in units.places if place not in rules])).to_numpy()
-    kinds = folded(sheet.cells[apart]) if apart in rules else pd.Series("", chosen.index)
-    is_first = ~pd.Series(unit).duplicated().to_numpy() & (asked | ~barren.to_numpy())
-    zeros, spellings = [], []
+    keys = sheet.keys([place for place in units.places if place not in rules and place != apart])
+    unit = group_numbers(keys).to_numpy()
+    is_first = ~pd.Series(unit).duplicated().to_numpy()
+    for place in keys:  # a row of totals is no unit, and with its catch set to zero it would not be known again
+        is_first &= ~names_total(keys[place]).to_numpy()
+    if year is not None and chosen.any():
+        years = sheet.cells[year].map({cell: _year_of(cell) for cell in sheet.cells[year].unique()})
+        barren = is_first & ~chosen.groupby(years).transform("any").to_numpy()
+        _warn_of_absence(sheet, units.noun, names, sorted(set(years[barren]) - {""}), are_zeros=asked)
+        is_first &= asked | ~barren
+
+    # For each species: the rows that stand in for the units that lack it, and a row that has it.
+    kinds = folded(sheet.cells[apart]) if apart is not None else pd.Series("", chosen.index)
+    rows, models = [np.flatnonzero(chosen)], [np.full(chosen.sum(), -1)]
     for kind in kinds[chosen].unique():
         own = (chosen & (kinds == kind)).to_numpy()
-        zeros.append(np.flatnonzero(is_first & ~np.isin(unit, unit[own])))
-        spellings += [sheet.cells[apart][own].iloc[0] if apart in rules else ""] * len(zeros[-1])
-    positions = np.concatenate([np.flatnonzero(chosen), *zeros]).astype(int)
-    order = np.argsort(positions, kind="stable")
+        rows.append(np.flatnonzero(is_first & ~np.isin(unit, unit[own])))
+        models.append(np.full(len(rows[-1]), own.argmax()))
+    order = np.argsort(np.concatenate(rows), kind="stable")
+    positions, model, before = np.concatenate(rows)[order], np.concatenate(models)[order], sheet.cells
     is_used = np.isin(np.arange(len(chosen)), positions)
     sheet.drop(pd.Series(~is_used, chosen.index), f"filtered out by {names}")
-    sheet.repeat((np.cumsum(is_used) - 1)[positions[order]])
-    is_zero = pd.Series(order >= chosen.sum(), sheet.cells.index)
-    if is_zero.any():
-        if apart in rules:
-            sheet.cells.loc[is_zero, apart] = pd.array(np.array(spellings)[order[is_zero] - chosen.sum()], dtype=TEXT)
-        empty = prose.count(len(set(np.concatenate(zeros))), units.noun)
+    sheet.repeat((np.cumsum(is_used) - 1)[positions])
+    if (is_zero := model >= 0).any():
+        for place, name in enumerate(sheet.grid.header):
+            if place in rules or place == apart or names_species(name):
+                sheet.cells.loc[is_zero, place] = before[place].array.take(model[is_zero])
+        empty = prose.count(len(set(positions[is_zero])), units.noun)
         sheet.note(f"{prose.capital(empty)} with no row for the wanted {names} stayed in, with a catch of zero.")
-    return is_zero
+    return pd.Series(is_zero, sheet.cells.index)
+
+
+def _warn_of_absence(sheet: Sheet, noun: str, names: str, years: list[str], *, are_zeros: bool) -> None:
+    """Of years with no row of the chosen species, in which it may not have been recorded."""
+    if years:
+        effect = (
+            f"Each {noun} there counts as a catch of zero. If it was not recorded then, leave those years out."
+            if are_zeros
+            else 'Those years are left out. If they had a true catch of zero, write "pick" in place of "filter".'
+        )
+        found = f"No row of {sheet.records.name} has the wanted {names} in {prose.listing(years)}."
+        sheet.warn(Check("file_species_absent", "warn", f"{found} {effect}"))
 
 
 def _year_of(cell: str) -> str:
@@ -155,10 +172,10 @@ def check_repeated_units(sheet: Sheet, units: Units, species: list[int]) -> None
         sheet.warn(Check("file_repeated_units", "warn", found))
 
 
-def warn_of_pooled_species(sheet: Sheet, settled: set[int]) -> None:
-    """``settled`` are the columns that are read, filtered or picked from."""
+def warn_of_pooled_species(sheet: Sheet) -> None:
+    """For a file whose mapping neither reads its species nor chooses among them."""
     for place, name in enumerate(sheet.grid.header):
-        if place not in settled and names_species(name):
+        if names_species(name):
             cells = sheet.cells[place]
             kinds = cells[~(codes := folded(cells)).duplicated() & ~codes.isin(NO_DATA)].map(tidy)
             if len(kinds) > 1:

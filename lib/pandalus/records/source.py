@@ -184,7 +184,7 @@ class Source(File):
     join: Join | None = None
     stack: Stack | None = None
     se_rows: dict[Name, Filter] = {}
-    dates: Literal["day_first", "month_first"] | None = None
+    dates: Literal["day_first", "month_first", "year_first"] | None = None
     positions: Positions = Positions()
 
 

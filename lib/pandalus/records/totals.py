@@ -21,6 +21,11 @@ _FEW = 20_000
 """Larger files are not typed by hand, and their totals, if they have any, are named."""
 
 
+def names_total(cells: pd.Series) -> pd.Series:
+    """Whether each cell is nothing but a word for a total."""
+    return cells.str.fullmatch(r"(?i)\W*(?:sub-?|grand )?totals?\W*")
+
+
 def leave_out_totals(
     sheet: Sheet, labels: Collection[int], amounts: pd.DataFrame, asked: Mapping[int, Collection[str]]
 ) -> None:
@@ -48,6 +53,9 @@ def leave_out_totals(
         wild = keys.isin(NO_DATA) | words.reindex(columns=labels, fill_value=False)
         parts, sums = _peers(keys, wild, suspect, amounts)
         adds_up = (_equal(amounts, sums, parts) & (named | (parts > 1))) | _ends_a_run(suspect, amounts)
+        # Among many rows that say "both" or "total length", a few are such a sum by chance.
+        if (doubtful := suspect & ~certain & ~named & (parts > 0)).any() and adds_up[doubtful].mean() < 0.5:
+            adds_up &= ~doubtful
         total = suspect & (certain | adds_up | (named & (parts > 0)))
         filtered = words.filter(items=[place for place in asked if place in is_read]).any(axis=1)
         _warn_of_named(sheet, total & named & ~adds_up & ~filtered & amounts.notna().any(axis=1))

@@ -112,6 +112,10 @@ class CellReader:
             if fold(given) not in TRUTH:
                 raise ValueError('is neither true nor false; translate it under "codes"')
             return TRUTH[fold(given)]
+        return self.number(given)
+
+    def number(self, given: object) -> float:
+        """In the column's unit. Raises ValueError."""
         text = str(given)
         if text.endswith("%") and self.unit in (None, "proportion", "percent"):
             return float(

@@ -128,7 +128,10 @@ def read_frame(frame: pd.DataFrame, source: File) -> Grid:
     check_size(len(frame), frame.shape[1], source.name)
     columns = {}
     for place, (name, values) in enumerate(frame.items()):
-        codes, distinct = pd.factorize(values.astype(str) if values.dtype == "float32" else values)
+        try:
+            codes, distinct = pd.factorize(values.astype(str) if values.dtype == "float32" else values)
+        except TypeError:  # such as a column of lists
+            codes, distinct = pd.factorize(values.astype(str))
         texts = pd.Series([*map(_cell_text, distinct.tolist()), ""], dtype=TEXT)
         columns[place] = pd.concat([pd.Series([str(name)], dtype=TEXT), texts.take(codes)], ignore_index=True)
     return Grid(pd.DataFrame(columns), ".")
