@@ -229,3 +229,8 @@ def test_a_range_holds_for_percentages(load):
 
 def test_rows_after_the_terminal_year_keep_their_values(load):
     assert list(load(HARVEST, HEAD + PARTS + "2021,N,a,7,1\n", through=2020).dropped["after 2020"]["harvest"]) == [7]
+
+
+def test_all_species_is_a_record_where_each_species_has_its_own_result(load):
+    schema = pa.DataFrameSchema({"species": columns.label(), "biomass_t": columns.number()}, unique=["species"])
+    assert values(load(schema, "species,biomass_t\npink,14\nspot,25\nAll species,39\n"), "biomass_t") == [14, 25, 39]

@@ -53,3 +53,9 @@ def test_the_likeliest_header(name, headers, expected):
 )
 def test_the_unit_that_a_header_names(header, like, unit):
     assert unit_in(header, like) == unit
+
+
+def test_a_subsample_is_not_the_catch_and_a_list_of_standard_species_is_not_the_species():
+    headers = ["StandardSpeciesCode", "SpeciesCode", "SubsampleWeight", "SpeciesCategoryWeight", "WarpDensity"]
+    assert [likeliest(name, headers) for name in ("species", "catch_kg")] == ["SpeciesCode", "SpeciesCategoryWeight"]
+    assert likeliest("species", headers[:1]) is None

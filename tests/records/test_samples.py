@@ -195,7 +195,7 @@ def test_looking_up_the_species_adds_no_rows(load):
 
 
 def test_marks_for_no_data_hold_in_a_joined_file(load):
-    with pytest.raises(InputError, match="A sum has none if a part is blank"):
+    with pytest.raises(InputError, match=r"A sum has none if a part is blank.*not: \[null, 9999]"):
         load(TOWS, HAULS, CATCH.replace("0.5", "9999"), join=JOIN, missing=9999)
     records = load(HARVEST, "year,area\n2020,N\n", "area,harvest\nN,9999\n", join={"by": "area", "missing": 9999})
     assert values(records, "harvest") == [None]
@@ -203,3 +203,11 @@ def test_marks_for_no_data_hold_in_a_joined_file(load):
 
 def test_a_joined_year_without_the_species_is_named(load):
     assert_flags(load(TOWS, HAULS, CATCH.replace("3,pink", "3,cod"), join=JOIN).checks, "file_species_absent", "2021")
+
+
+def test_a_catch_that_is_repeated_for_each_sex_is_flagged_and_small_counts_are_not(load):
+    text = "haul,year,length,catch_kg\n"
+    rows = [(haul, sex, size) for haul in range(9) for sex in (1, 2) for size in range(4)]
+    repeated = text + "".join(f"{haul},2020,{size},{haul}.{sex}\n" for haul, sex, size in rows)
+    assert_flags(load(TOWS, repeated, by="haul").checks, "file_totals", "4.0 times too high")
+    assert not load(TOWS, text + "".join(f"{haul},2020,{size},{sex}\n" for haul, sex, size in rows), by="haul").checks

@@ -40,7 +40,7 @@ def draft_mapping(export: Export, schema: pa.DataFrameSchema, joined: Export | N
         years = [columns.pop(header).cells for header in list(columns) if YEAR_HEADER.fullmatch(header)]
         columns |= {"year": Values(pd.Series([], dtype=str)), stack["values"]: Values(pd.concat(years))}
         matches = match_columns(columns, schema)
-    if species := {} if "species" in schema.columns else one_species(export.columns):
+    if species := {} if "species" in matches else one_species(export.columns):
         # A filter would lose the tows or households that caught none.
         mapping["pick" if (schema.metadata or {}).get("amounts") else "filter"] = species
     mapping["columns"] = {name: Guess(one.header, one.why) for name, one in matches.items() if one.why}

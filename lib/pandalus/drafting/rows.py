@@ -84,7 +84,7 @@ def _keys(export: Export, joined: Export) -> list[str]:
 
 
 def _is_repeated(table: pd.DataFrame) -> bool:
-    """Whether the last column mostly has one value for each set of the others, on many rows."""
+    """Whether the last column mostly has the same value on many rows of each set of the others."""
     groups = table.groupby(list(table)[:-1])[table.columns[-1]]
     several = groups.size() > 2
-    return bool(several.mean() > 0.3 and (groups.nunique()[several] == 1).mean() > 0.5)
+    return bool(several.mean() > 0.3 and (groups.nunique() <= groups.size() / 3)[several].mean() > 0.5)

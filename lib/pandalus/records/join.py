@@ -31,7 +31,7 @@ def join_file(
 
     ``species_names`` has the header that the mapping reads as the species, if any.
     """
-    missing = [*join.missing, *first.source.missing]
+    own_marks, join = join.missing, join.model_copy(update={"missing": [*join.missing, *first.source.missing]})
     lacking = [name for name in dict.fromkeys(wanted) if not first.grid.places(name)]
     second = Sheet.of(read_grid(join, [*join.by.values(), *join.filter, *join.sum, *lacking], join.sum), join)
     left = [first.place(name, "to join by") for name in join.by]
@@ -52,7 +52,7 @@ def join_file(
     is_filtered = len(second.cells) < before
     if second.cells.empty:
         second.records.refuse(f"{join.name}: there are no rows to join ({second.records.left_out or 'it has none'}).")
-    read = {place: read_numbers(second.cells[place], decimal_of(second, place), missing) for place in sums}
+    read = {place: read_numbers(second.cells[place], decimal_of(second, place), join.missing) for place in sums}
     values = pd.DataFrame({place: found for place, (found, _) in read.items()}, second.cells.index)
     asked = {place: [fold(value) for value in rule.one_of or []] for place, rule in rules.items()}
     species = [place for place, name in enumerate(second.grid.header) if names_species(name)]
@@ -91,8 +91,8 @@ def join_file(
         texts = pd.array(pyarrow.array(totals[place].to_numpy(), from_pandas=True).cast("large_string"), dtype=TEXT)
         _add(first, second.grid.header[place], texts.fillna("").take(found, allow_fill=True).fillna(absent), ".")
     for place, name in brought.items():
-        cells, marks = second.cells[place], Filter.model_validate(join.missing)
-        cells = cells.mask(passes(second, place, marks), "") if join.missing else cells
+        cells, marks = second.cells[place], Filter.model_validate(own_marks)
+        cells = cells.mask(passes(second, place, marks), "") if own_marks else cells
         texts = cells.array.take(matches["named" if place in apart else "at"].fillna(-1).to_numpy(int), allow_fill=True)
         fills = name in numeric and not sums
         _add(first, name, texts.fillna(absent if fills else ""), decimal_of(second, place) if name in numeric else ".")

@@ -77,8 +77,8 @@ _OTHER_NAMES = {
     "angler days": "angldays, effort",
     "area": "port, district, subarea, location",
     "area km2": "stratum area, size",
-    "catch": "landing, harvest, total weight, weight, yield, removal, lb, count, density",
-    "catch kg": "catch weight, total weight, weight, landing, biomass, kg",
+    "catch": "landing, harvest, total weight, weight, yield, removal, lb, count, density, wtcpue",
+    "catch kg": "catch weight, total weight, weight, landing, biomass, kg, wtcpue",
     "count": "catch number, total number, number caught, abundance, catch, quantity",
     "day": "date",
     "depth zone": "depth stratum, depth band",
@@ -108,21 +108,21 @@ _OTHER_NAMES = {
     "sex": "gender, stage, sexe",
     "site": "location, bay, area, port",
     "soak h": "soak time",
-    "species": "scientific name, common name, taxon, aphia",
+    "species": "scientific name, common name, taxon, aphia, scientific",
     "station": "string, set, effort number",
     "stratum": "day type",
     "swept km2": "area swept, area fished, area towed, effort",
     "time of day": "day night",
     "tow": "haul, event, set, hauljoin",
     "user": "user group, sector, mode",
-    "valid": "haul val, validity",
+    "valid": "haul val, haul validity, validity",
     "weight kg": "catch weight, kg",
     "x km": "easting",
     "y km": "northing",
 }
 _FILLER = {"id", "code", "name", "number", "of", "total", "start", "dd", "decimal", "degree", "deg", "in", "per"}
 _OTHER_THING = {"se", "sd", "cv", "var", "end", "type", "flag", "unit", "comment", "error", "target", "method"}
-_OTHER_THING |= {"door", "rope", "speed", "dir", "temp", "cpue", "prop"}
+_OTHER_THING |= {"door", "rope", "speed", "dir", "temp", "cpue", "prop", "warp", "subsample", "standard", "bycatch"}
 
 
 def likeliest(name: str, headers: Sequence[str]) -> str | None:

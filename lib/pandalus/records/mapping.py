@@ -41,12 +41,10 @@ def map_source(source: Source, schema: pa.DataFrameSchema, through: int | None) 
     values, reasons = fields.read(sheet)
     for name in units.amounts if units and is_zero.any() else ():
         values[name], reasons[name] = values[name].mask(is_zero, 0.0), reasons[name].mask(is_zero)
-    named = {place: [fold(value) for value in rule.one_of or []] for place, rule in (rules | picks).items()}
-    named |= {ours[name]: [fold(code) for code in codes] for name, codes in source.codes.items() if name in ours}
-    if "series" in ours:  # an index of total biomass is no sum of the other indices
-        named[ours["series"]] = ["*"]
     numbers = {fields.places[name][0]: values[name] for name in fields.numbers}
-    leave_out_totals(sheet, fields.labels, pd.DataFrame(numbers, values.index), named)
+    leave_out_totals(
+        sheet, fields.labels, pd.DataFrame(numbers, values.index), _no_totals(sheet, fields, rules | picks)
+    )
     records.frame = values if len(values) == len(sheet.cells) else values.loc[sheet.cells.index]
     if through is not None and "year" in values:
         # A year past the schema's range is a typing error, not a later record.
@@ -112,6 +110,20 @@ def _choose_rows(
         return pd.Series(False, sheet.cells.index)
     species, year = (ours[name][0] if name in ours else None for name in ("species", "year"))
     return samples.pick(sheet, units, picks, species, year, asked=asked)
+
+
+def _no_totals(sheet: Sheet, fields: Fields, rules: dict[int, Filter]) -> dict[int, list[str]]:
+    """By column, the values that name records, though they may sound like totals."""
+    ours = {name: places[0] for name, places in fields.places.items()}
+    named = {place: [fold(value) for value in rule.one_of or []] for place, rule in rules.items()}
+    named |= {ours[name]: list(map(fold, codes)) for name, codes in fields.source.codes.items() if name in ours}
+    if "series" in ours:  # an index of total biomass is no sum of the other indices
+        named[ours["series"]] = ["*"]
+    if "species" in ours and "species" in (fields.schema.unique or []):  # "All species" may have its own quota
+        groups = [name for name in map(fold, sheet.cells[ours["species"]].unique()) if name.startswith("all ")]
+        if groups:
+            named.setdefault(ours["species"], []).extend(groups)
+    return named
 
 
 def _add_up(sheet: Sheet, by: list[int], summed: list[str], errors: list[str], reasons: pd.DataFrame) -> pd.DataFrame:

@@ -144,20 +144,34 @@ def note_blank_parts(sheet: Sheet, values: pd.Series, name: str, origin: Origin)
     if not values.isna().any():
         return ""
     where = sheet.records.where(values.isna())
-    remedy = f'to add up the rest, leave such rows out with "filter: {{{name}: {{not: null}}}}"'
+    marks = f"[{', '.join(['null', *map(str, sheet.source.missing)])}]" if sheet.source.missing else "null"
+    remedy = f'to add up the rest, leave such rows out with "filter: {{{name}: {{not: {marks}}}}}"'
     origin.blanks[name] = f". A sum has none if a part is blank, as in {where}; {remedy}"
     origin.notes.append(f'"{name}" is blank in {where}, so the sums that they are part of have no data.')
     return origin.blanks[name]
 
 
-def warn_of_repeated_totals(sheet: Sheet, values: pd.Series, groups: pd.Series, name: str) -> None:
-    """Some exports repeat a haul's whole catch on the row of every length, so that a sum multiplies it."""
+def _times_repeated(values: pd.Series, groups: pd.Series) -> float:
+    """How many times too high the groups' sums would be, if their rows seem to repeat a whole amount; else 0.
+
+    Some exports repeat a haul's catch, or that of each sex or grade, on the row of every length.
+    """
     stats = values.groupby(groups).agg(["count", "min", "max"])
     several = stats[(stats["count"] > 1) & (stats["max"] > 0)]
-    if len(alike := several[several["min"] == several["max"]]) >= max(0.7 * len(several), 5):
+    if len(several) < 5:
+        return 0.0
+    sample = pd.DataFrame({"group": groups, "value": values}).head(_FEW).dropna()
+    once = sample.drop_duplicates()["value"]
+    times = float(sample["value"].sum() / once.sum()) if once.sum() > 0 else 0.0
+    # Small counts repeat by chance, but then the same few values serve every group.
+    is_repeated = (several["min"] == several["max"]).mean() >= 0.7 or (times >= 3 and once.nunique() >= len(once) / 3)
+    return times if is_repeated else 0.0
+
+
+def warn_of_repeated_totals(sheet: Sheet, values: pd.Series, groups: pd.Series, name: str) -> None:
+    if times := _times_repeated(values, groups):
         found = (
-            f'In {sheet.source.name}, rows that are added up have the same "{name}" in {len(alike):,} of '
-            f"{len(several):,} sums. If each row repeats the whole amount, the sums are about "
-            f"{prose.number(alike['count'].mean(), 1)} times too high: keep one row of each."
+            f'In {sheet.source.name}, rows that are added up mostly have the same "{name}". If each repeats a whole '
+            f"amount, the sums are about {prose.number(times, 1)} times too high: keep one row of each."
         )
         sheet.warn(Check("file_totals", "warn", found))
