@@ -65,6 +65,7 @@ def test_a_year_with_no_catch_is_shown_as_zero(cases):
     assert_flags(result.checks, "years_with_no_catch", "2023", "any model that reads it")
     assert_flags(result.checks, "sites_with_no_catch", "site A in 2023")
     assert "interval" not in result.findings[0]
+    assert result.findings[0].endswith("Every pot was recorded as empty.")
 
 
 def test_marketable_counts_alone_leave_total_weight_to_lead(cases):

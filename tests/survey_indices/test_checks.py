@@ -102,7 +102,11 @@ def test_a_survey_that_changes():
     later = POTS["year"] == 2023
     checks = of_records(POTS.assign(soak_h=np.where(later, 44, 22), Vessel=np.where(later, "B", "A")))
     assert_flags(checks, "soak_time", "2023", "100% above")
-    assert_flags(checks, "file_gear_changes", "a in 2018–2022 and b in 2023")
+    assert_flags(checks, "file_gear_changes", "A in 2018–2022; B in 2023")
+    two_years = POTS.drop(columns=GROUPS).assign(vessel=np.where(later, "B", "A"), season=POTS["year"], soak_h=0)
+    checks = of_records(two_years.query("year >= 2022"))
+    assert_flags(checks, "file_gear_changes", "A in 2022; B in 2023. The index")
+    assert "soak_time" not in statuses(checks)
     checks = of_records(POTS, SITES.drop(columns="index_site").assign(area_km2=5), index_stations=[1])
     assert_flags(checks, "unused_settings", "index_stations", "site_weights")
 
@@ -116,6 +120,27 @@ def test_areas_and_soak_times_that_would_sway_the_index():
     found = checks([40, 25, 10, 500], 20 * 60)
     assert_flags(found, "site_areas", "Site N has 87% of the area and 25% of the pots", "row 5")
     assert_flags(found, "soak_time", "against a standard 24", "unit")
+
+
+def test_strings_that_are_also_given_a_pot_number_are_not_silently_taken_for_pots():
+    strings = POTS.groupby(["year", "site", "station"], as_index=False)["count"].sum()
+    assert_flags(of_records(strings.assign(pot=1, pots=6)), "unused_settings", "6.0 times too high")
+
+
+def test_a_pot_of_juveniles_is_named_only_if_it_moves_its_year():
+    def checks(count):
+        pots = POTS.drop(columns=GROUPS).query("year == 2023").copy()
+        pots.loc[pots.index[0], ["count", "weight_kg"]] = count, count * 0.0015
+        return of_results(pots)
+
+    assert_passes(checks(25), "weight_against_count")
+    assert_flags(checks(250), "weight_against_count", "row 2")
+
+
+def test_an_empty_site_is_named_in_a_year_that_was_weighed_and_not_counted():
+    pots = changed(POTS.drop(columns=GROUPS).query("year >= 2022"), "year == 2023", ["count"], lambda _: np.nan)
+    pots = changed(pots, "year == 2023 and site == 'K'", ["weight_kg"], lambda _: 0)
+    assert_flags(of_results(pots), "sites_with_no_catch", "site K in 2023")
 
 
 def test_years_with_no_site_in_common_cannot_be_compared():

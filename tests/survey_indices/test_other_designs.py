@@ -89,6 +89,8 @@ def test_the_sablefish_export_builds_with_no_word_of_weight_or_shrimp(agency_dat
 
     text = readable_text(out)
     assert "Pots were fished in 2022, but there are no data" in text
+    assert "Mean 2000–2020" in text
+    assert "index stations" not in text
     page = (out / "index.html").read_text(encoding="utf-8")
     # The notebook's code, which the page keeps folded away, is the same for every survey.
     page = re.sub(r"(?s)<style.*?</style>|<details class=.code.*?</details>|base64,[^\"]*", "", page)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from pandalus.survey_indices.design import GROUPS, OTHER_COLUMN, SITE_YEAR, TOTAL_COLUMN
+from pandalus.survey_indices.design import GROUPS, OTHER_COLUMN, SITE_YEAR, TOTAL_COLUMN, measures
 from pandalus.survey_indices.groups import group_catches
 from pandalus.survey_indices.site_totals import site_totals
 
@@ -25,28 +25,24 @@ def whole_catch(pots: pd.DataFrame, measure: str) -> pd.Series:
     return filled.mask(years["lacking"].transform("any") & ~years["found"].transform("any"))
 
 
-def totals_by_group(
-    pots: pd.DataFrame, sampling_unit: str, groups: Sequence[str] = GROUPS
-) -> dict[tuple[str, str], pd.DataFrame]:
-    """``site_totals`` for each (group, measure), over the pots that have a catch in that measure."""
+def totals_by_group(pots: pd.DataFrame, sampling_unit: str, groups: Sequence[str] = GROUPS) -> dict[str, pd.DataFrame]:
+    """``site_totals`` for each measure, over the pots that have a catch in it."""
     totals, catches = {}, group_catches(pots)
-    for measure in dict.fromkeys(measure for _, measure in catches):
+    for measure in measures(pots):
         x = whole_catch(pots, measure).dropna()
         rows = pots.loc[x.index]
-        plain = site_totals(rows, x, x, sampling_unit)
-        extra = _filling_variance(rows, x, TOTAL_COLUMN[measure], sampling_unit).reindex(plain.index, fill_value=0)
-        for group in (group for group, its_measure in catches if its_measure == measure and group in groups):
-            y = catches[group, measure][x.index]
-            sites = plain.copy() if group == "total" else site_totals(rows, x, y, sampling_unit)
-            sites["variance"] += sites["share"].fillna(0) ** 2 * extra
-            totals[group, measure] = sites
+        parts = {group: catches[group, measure] for group in groups if (group, measure) in catches}
+        sites = site_totals(rows, x, parts | {"total": x}, sampling_unit)
+        extra = _filling_variance(rows, x, TOTAL_COLUMN[measure], sampling_unit)
+        extra = extra.reindex(sites.index.droplevel("group"), fill_value=0).to_numpy()
+        totals[measure] = sites.assign(variance=sites["variance"] + sites["share"].fillna(0) ** 2 * extra)
     return totals
 
 
 def _from_other(pots: pd.DataFrame, column: str, sampling_unit: str) -> pd.DataFrame:
     """The two-phase estimate, with the weight in the place of a group and the count in that of the catch."""
     rows = pots.dropna(subset=OTHER_COLUMN[column])
-    return site_totals(rows, rows[OTHER_COLUMN[column]], rows[column], sampling_unit)
+    return site_totals(rows, rows[OTHER_COLUMN[column]], {column: rows[column]}, sampling_unit).droplevel("group")
 
 
 def _filling_variance(pots: pd.DataFrame, x: pd.Series, column: str, sampling_unit: str) -> pd.Series:
@@ -55,6 +51,6 @@ def _filling_variance(pots: pd.DataFrame, x: pd.Series, column: str, sampling_un
     if not filled.any():
         return pd.Series(dtype=float)
     rows = pots.dropna(subset=OTHER_COLUMN[column])
-    as_observed = site_totals(rows, x[rows.index], x[rows.index], sampling_unit)["variance"]
+    as_observed = site_totals(rows, x, {"total": x}, sampling_unit)["variance"].droplevel("group")
     extra = (_from_other(pots, column, sampling_unit)["variance"] - as_observed).clip(lower=0)
     return extra[extra.index.isin(pd.MultiIndex.from_frame(pots.loc[filled, SITE_YEAR]))]

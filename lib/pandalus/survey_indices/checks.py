@@ -6,7 +6,7 @@ from pandalus import prose, screening
 from pandalus.checks import Check, verdict
 from pandalus.records import Records
 from pandalus.survey_indices.blanks import totals_by_group, whole_catch
-from pandalus.survey_indices.design import MEASURE_WORD, by_string, measures, per_pot, row_word
+from pandalus.survey_indices.design import MEASURE_WORD, SITE_YEAR, by_string, measures, per_pot, row_word
 from pandalus.survey_indices.design_checks import site_checks
 from pandalus.survey_indices.site_adjusted import SiteAdjusted
 from pandalus.survey_indices.site_totals import site_totals
@@ -14,6 +14,7 @@ from pandalus.survey_indices.wording import largest_change, sites_and_years
 
 _CLUSTERING_LIMIT = 1.25
 _WEIGHT_MISFIT = 1.5
+_MATTERS = 0.05
 
 
 def run_checks(
@@ -45,9 +46,10 @@ def _where(pots: pd.DataFrame, rows: pd.Series, records: Records | None) -> str:
 
 
 def _sampling(pots: pd.DataFrame, sampling_unit: str) -> list[Check]:
-    by_group = totals_by_group(pots, sampling_unit, ["total", "marketable", "female"])
+    sites = pd.concat(totals_by_group(pots, sampling_unit, ["total", "marketable", "female"]).values()).reset_index()
     unit = "string" if by_string(pots) else sampling_unit
-    totals = by_group["total", measures(pots)[-1]]
+    # By count where a site has one, since a few animals may weigh nothing on a coarse scale.
+    totals = sites[sites["group"] == "total"].drop_duplicates(SITE_YEAR, keep="last")
     empty, alone = totals[totals["catch"] == 0], totals[totals["units"] == 1]
     checks = [
         verdict(
@@ -64,11 +66,10 @@ def _sampling(pots: pd.DataFrame, sampling_unit: str) -> list[Check]:
             f"Every site had at least two {unit}s.",
         ),
     ]
-    groups = [sites for (group, _), sites in by_group.items() if group != "total"]
-    if not groups:
+    sites = sites[sites["group"] != "total"]
+    if sites.empty:
         return checks
-    sites = pd.concat(groups)
-    lost = sites[sites["share"].isna()].index.get_level_values("year")
+    lost = sites.loc[sites["share"].isna(), "year"]
     none, one = (sites[sites["borrows"] & (sites["measured"] == is_measured)] for is_measured in (False, True))
     return [
         verdict(
@@ -103,7 +104,11 @@ def _weight_against_count(pots: pd.DataFrame, records: Records | None) -> list[C
     typical = each[(each > 0) & (count > 0)].median()
     # A few animals may all be large or small. Twenty are much nearer the average.
     factor = pd.Series(10, pots.index).mask((count >= 20) | (weight >= 20 * typical), 5)
-    odd = (each == 0) | (each > factor * typical) | (each < typical / factor)
+    doubtful = (each > factor * typical) | (each < typical / factor)
+    # A pot of juveniles is as light, so it is named only if mending its weight or its count would move its year.
+    slip = (weight - count * typical).abs() * doubtful
+    matters = slip.groupby(pots["year"]).transform("sum") > _MATTERS * weight.groupby(pots["year"]).transform("sum")
+    odd = (each == 0) | (each > 10 * typical) | (doubtful & matters)
     changes = (
         largest_change(per_pot(pots, catch), per_pot(pots, catch.mask(odd)), f"{name} per pot")
         for name, catch in (("weight", weight), ("count", count))
@@ -115,7 +120,7 @@ def _weight_against_count(pots: pd.DataFrame, records: Records | None) -> list[C
             f"In {prose.count(odd.sum(), word)} ({_where(pots, odd, records)}) the weight and the count disagree by a "
             f"factor of five or more. Left out, {', and '.join(changes)}. They are "
             "used as recorded; check them against the field sheets.",
-            f"Every {word}'s weight is plausible for its count.",
+            f"No {word}'s weight is impossible for its count, or so unusual as to move its year.",
         )
     ]
 
@@ -165,8 +170,9 @@ def _clustering(pots: pd.DataFrame, unit: str) -> list[Check]:
     if unit == "station":
         return [Check(name, "pass", "The standard errors allow for pots at one station being alike.")]
     catch = whole_catch(pots, measure).dropna()
+    rows = pots.loc[catch.index]
     variances = {
-        one: site_totals(pots.loc[catch.index], catch, catch, one)["variance"].groupby("year").sum(min_count=1)
+        one: site_totals(rows, catch, {"total": catch}, one)["variance"].groupby("year").sum(min_count=1)
         for one in ("pot", "station")
     }
     ratio = ((variances["station"] / variances["pot"]) ** 0.5).where(lambda value: value > 0).median()

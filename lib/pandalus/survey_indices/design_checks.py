@@ -16,6 +16,7 @@ _SITE_EFFECT_LIMIT = 0.2
 _LAST_YEAR_LIMIT = 0.05
 _MOST_OF_THE_AREA = 0.75
 _SOAK_LIMIT, _STRAY_SOAK = 1.2, 4
+_KINDS_SHOWN = 4
 _GEAR = re.compile(r"(vessel|boat|ship|gear|mesh|bait)(name|code|id|type|size|no)?|(pot|trap)(type|size)|season")
 
 
@@ -57,7 +58,8 @@ def _site_set(pots: pd.DataFrame, adjusted: SiteAdjusted) -> Check:
     if adjusted.problem:
         found.append(f"There is no site-adjusted index: {adjusted.problem}.")
     elif found:
-        found.append("Judge the trend by the site-adjusted index or the index stations.")
+        stations = " or the index stations" if "in_index" in pots and pots["in_index"].any() else ""
+        found.append(f"Judge the trend by the site-adjusted index{stations}.")
     clear = f"The sites fished set no two years' survey indices more than {limit} apart."
     return verdict("changing_sites", found, " ".join(found), clear)
 
@@ -81,7 +83,7 @@ def _last_year(pots: pd.DataFrame, adjusted: SiteAdjusted) -> list[Check]:
     if fished[last] < 0.8 * usual:
         found.append(f"There are {prose.count(fished[last], 'pot')} in {last}, against {usual:,} or more just before.")
     remedy = "Enter any records that are missing, and allow for the rest in judging the latest change."
-    clear = f"The sites of {last} are those of {before}, with about as many pots."
+    clear = f"The sites of {last} are those of {before}, and it is not much short of pots."
     return [verdict("sites_in_last_year", found, " ".join([*found, remedy]), clear)]
 
 
@@ -102,9 +104,9 @@ def _index_sites(pots: pd.DataFrame, indices: pd.DataFrame, adjusted: SiteAdjust
 
 def soak_checks(records: Records, pots: pd.DataFrame, standard_h: float | None) -> list[Check]:
     """Soak times that differ among years and are not allowed for, or are scaled to ``standard_h`` and doubtful."""
-    if "soak_h" not in pots or pots["soak_h"].isna().all():
+    if "soak_h" not in pots or not (pots["soak_h"] > 0).any():
         return []
-    hours, found, word = pots["soak_h"], [], row_word(pots)
+    hours, found, word = pots["soak_h"].where(pots["soak_h"] > 0), [], row_word(pots)
     yearly = hours.groupby(pots["year"]).median().dropna()
     adjusted, usual = standard_h is not None, standard_h or yearly.median()
     ratio = yearly / usual
@@ -157,13 +159,16 @@ def gear_checks(records: Records) -> list[Check]:
     """A vessel, gear or season that the file records, that changes, and that the index takes no account of."""
     found = []
     for header, cells in records.unread.items():
-        values = cells.str.strip().str.casefold()
-        years = records.frame.loc[values != "", "year"]
-        if _GEAR.fullmatch(re.sub(r"[\W_]", "", str(header))):
-            sets = years.groupby(values).agg(frozenset)
-            # A column with a new value every year, such as a season named by its year, is only a label.
-            if sets.nunique() > 1 and sets.map(len).max() > 1:
-                found.append(f'The column "{header}" changes: {prose.places(values[years.index], years)}.')
+        if not _GEAR.fullmatch(name := re.sub(r"[\W_]", "", str(header))):
+            continue
+        values = cells.str.strip()
+        values = values.groupby(values.str.casefold()).transform("first")
+        sets = records.frame.loc[values != "", "year"].groupby(values).agg(frozenset)
+        # A season that has a new name every year is only a label.
+        if sets.nunique() > 1 and (name != "season" or sets.map(len).max() > 1):
+            each = [f"{value} in {prose.years(years)}" for value, years in sets.items()]
+            more = [f"and {len(each) - _KINDS_SHOWN} more"] if len(each) > _KINDS_SHOWN else []
+            found.append(f'The column "{header}" changes: {"; ".join(each[:_KINDS_SHOWN] + more)}.')
     remedy = (
         "The index takes no account of that, so any difference in how well they catch reads as a change in the stock. "
         'To see its effect, keep one kind with a "filter".'

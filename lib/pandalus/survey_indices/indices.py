@@ -9,10 +9,12 @@ from scipy import stats
 from pandalus.records import natural_sorted
 from pandalus.survey_indices.blanks import totals_by_group
 from pandalus.survey_indices.design import GROUPS, SITE_YEAR, TOTAL_COLUMN, by_string, hauled
+from pandalus.survey_indices.groups import group_catches
 from pandalus.survey_indices.site_totals import variance_at_fixed_effort
 
 _COLUMNS = ["year", "scope", "group", "measure", "pots", "pots_sampled", "estimate", "se"]
 _COLUMNS += ["se_published_method", "lower", "upper"]
+_SERIES_YEAR = ["group", "scope", "year"]
 
 
 def catch_per_pot(
@@ -72,16 +74,17 @@ def _estimates(
     fished = pots[SITE_YEAR].drop_duplicates().merge(members, on="site")[["scope", "year"]].drop_duplicates()
     sampled = (hauled(pots) * pots.get("sampled", False)).groupby([pots[key] for key in SITE_YEAR]).sum()
     parts = []
-    for (group, measure), by_site in totals_by_group(pots, sampling_unit).items():
-        if group == "total":
-            by_site["pots_sampled"] = sampled.reindex(by_site.index).clip(upper=by_site["pots"])
+    for measure, by_site in totals_by_group(pots, sampling_unit).items():
         rows = by_site.reset_index().merge(members, on="site")
-        pooled = _pool(rows if site_areas is None else _to_areas(rows, site_areas), is_total=group == "total")
+        marked = rows.join(sampled.rename("marked"), on=SITE_YEAR)["marked"].clip(upper=rows["pots"])
+        rows["pots_sampled"] = rows["pots_sampled"].mask(rows["group"] == "total", marked)
+        pooled = _pool(rows if site_areas is None else _to_areas(rows, site_areas))
         if by_string(pots) or site_areas is not None:
             pooled["se_published_method"] = np.nan
         # A year that was fished and has no data keeps its row.
-        pooled = fished.join(pooled, on=["scope", "year"]).fillna({"pots": 0}).astype({"pots": int})
-        parts.append(pooled.assign(group=group, measure=measure))
+        groups = pd.DataFrame({"group": [group for group, of in group_catches(pots) if of == measure]})
+        pooled = fished.merge(groups, how="cross").join(pooled, on=_SERIES_YEAR)
+        parts.append(pooled.fillna({"pots": 0}).astype({"pots": int}).assign(measure=measure))
     return parts
 
 
@@ -100,22 +103,20 @@ def _to_areas(sites: pd.DataFrame, site_areas: pd.Series) -> pd.DataFrame:
     )
 
 
-def _pool(sites: pd.DataFrame, *, is_total: bool) -> pd.DataFrame:
+def _pool(sites: pd.DataFrame) -> pd.DataFrame:
     """Sum over the sites of each scope and divide by its pots (eq. 13-15), or by its area."""
-    keys = [sites["scope"], sites["year"]]
-    amounts = sites.drop(columns=["scope", "year", "site"]).astype(float)
+    keys = [sites[key] for key in _SERIES_YEAR]
+    amounts = sites.drop(columns=[*_SERIES_YEAR, "site"]).astype(float)
     sums = amounts.groupby(keys).sum().mask(amounts.isna().groupby(keys).any())
     n, divisor = sums["pots"], sums.get("area", sums["pots"])
     known = (sums["measured"] > 0) | (sums["catch"] == 0)
     mean = (sums["total"] / divisor).where(known)
     se = np.sqrt(variance_at_fixed_effort(sums).where(known)) / divisor
-    if is_total:  # eq. 4, which takes no account of sites
-        site_mean = sites["catch"] / sites["pots"]
-        overall = mean.reindex(pd.MultiIndex.from_arrays(keys)).to_numpy()
-        squares = sites["x_variance"].fillna(0) * (sites["pots"] - 1) + sites["pots"] * (site_mean - overall) ** 2
-        published = squares.groupby(keys).sum() / (n * (n - 1)).where(n > 1)
-    else:
-        published = sums["published_variance"] / n**2
+    # For the total, eq. 4, which takes no account of sites.
+    departure = sites["catch"] / sites["pots"] - mean.reindex(pd.MultiIndex.from_arrays(keys)).to_numpy()
+    squares = sites["x_variance"].fillna(0) * (sites["pots"] - 1) + sites["pots"] * departure**2
+    of_total = squares.groupby(keys).sum() / (n * (n - 1)).where(n > 1)
+    published = of_total.where(sums.index.get_level_values("group") == "total", sums["published_variance"] / n**2)
     freedom = (sums["variance"] ** 2 / sums["variance_of_variance"]).fillna(1).clip(lower=1)
     reach = stats.t.ppf(0.975, freedom) * se
     return pd.DataFrame(
@@ -148,7 +149,7 @@ def period_means(indices: pd.DataFrame, periods: Sequence[Sequence[int]] = ()) -
 
     Its ``se`` is sampling error alone; it does not hold the differences between years.
     """
-    first, last = int(indices["year"].min()), int(indices["year"].max())
+    first, last = (int(year) for year in indices.dropna(subset="estimate")["year"].agg(["min", "max"]))
     clipped = [(max(start, first), min(end, last)) for start, end in periods]
     spans = [span for span in dict.fromkeys(clipped) if span[0] <= span[1] and span != (first, last)]
     parts = []

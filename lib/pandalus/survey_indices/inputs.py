@@ -6,12 +6,13 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from pandalus import prose
 from pandalus.checks import verdict
 from pandalus.parameters import Keys, Name, Period, Positive, Share, Year
 from pandalus.records import Input, Records, find_label, natural_key, raise_faults, read_table
 from pandalus.survey_indices import rules
 from pandalus.survey_indices.animal_checks import animal_checks
-from pandalus.survey_indices.design import GROUP_COLUMNS, by_string, measures, row_keys
+from pandalus.survey_indices.design import GROUP_COLUMNS, STATION, by_string, measures, row_keys
 from pandalus.survey_indices.design_checks import area_check, gear_checks, soak_checks
 from pandalus.survey_indices.part_measured import years_with_all_females
 from pandalus.survey_indices.record_checks import value_checks
@@ -115,8 +116,15 @@ def read_survey(
     unused = []
     if index_stations and not pot_rows["in_index"].any():
         unused.append('"index_stations" does nothing, since none of them is at a site that is marked as an index site.')
-    if all_females_measured and measured is None:
-        unused.append('"all_females_measured" does nothing without a table of animals.')
+    if all_females_measured and "all_females" not in pot_rows:
+        unused.append('"all_females_measured" does nothing without a table of animals and the pots\' counts.')
+    if "pot" in pot_rows and not pot_rows.duplicated(STATION).any():
+        stated = inputs["pots"].frame.get("pots")
+        if stated is not None and stated.mean() > 1:
+            unused.append(
+                'The column "pots" does nothing beside "pot", so a station\'s one row is taken for one pot. If it is '
+                f'a whole string, the index is {prose.number(stated.mean(), 1)} times too high: leave "pot" out.'
+            )
     if site_weights is None and "area_km2" in site_rows:
         unused.append('Sites count by their pots, though they have areas. Set "site_weights" to area or to pots.')
     if unused or index_stations:

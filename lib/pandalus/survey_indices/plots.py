@@ -90,7 +90,7 @@ def site_adjusted(adjusted: SiteAdjusted) -> Figure:
     """The site-adjusted index beside the survey's own, and what the sites fished do to the latter."""
     index = adjusted.index
     figure, (top, bottom) = plots.panels(2, height_in=1.9, sharex=True)
-    plots.year_series(top, index, band=True, label="Site-adjusted, with 95% interval")
+    plots.year_series(top, index, label="Site-adjusted, with 95% interval")
     plots.year_series(top, index, "survey_estimate", limits=None, color=ORANGE, linestyle="", label="Survey index")
     top.set(ylabel=_PER_POT[adjusted.measure], ylim=(0, None))
     bottom.bar(index["year"], index["survey_effect"], color=ORANGE)

@@ -4,14 +4,20 @@ Throughout, ``x`` is a pot's whole catch, known for every pot, and ``y`` is the 
 known for sampled pots. The site's share is ``r = sum(y) / sum(x)`` over those, and ``d = y - r x``.
 """
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
 from pandalus.survey_indices.design import SITE_YEAR, STATION, by_string, hauled
 
+_SITE, _STATION = ["group", *SITE_YEAR], ["group", *STATION]
 
-def site_totals(pots: pd.DataFrame, x: pd.Series, y: pd.Series, sampling_unit: str) -> pd.DataFrame:
-    """One row for each year and site. Where a row of ``pots`` is a string, the station is the sampling unit.
+
+def site_totals(pots: pd.DataFrame, x: pd.Series, parts: Mapping[str, pd.Series], sampling_unit: str) -> pd.DataFrame:
+    """One row for each group, year and site. ``parts`` has each group's ``y``.
+
+    Where a row of ``pots`` is a string, the station is the sampling unit.
 
     Returns
     -------
@@ -21,8 +27,11 @@ def site_totals(pots: pd.DataFrame, x: pd.Series, y: pd.Series, sampling_unit: s
     ``size_covariance`` and ``size_variance``.
     """
     size, strings = hauled(pots), by_string(pots)
-    rows = pots[STATION].assign(x=x, y=y, x_sampled=x.where(y.notna()), size=size, size_sampled=size * y.notna())
-    by_site = rows.groupby(SITE_YEAR)
+    rows = pd.concat(
+        [pots[STATION].assign(group=group, x=x, y=y, size=size) for group, y in parts.items()], ignore_index=True
+    )
+    rows = rows.assign(x_sampled=rows["x"].where(rows["y"].notna()), size_sampled=rows["size"] * rows["y"].notna())
+    by_site = rows.groupby(_SITE)
     sites = by_site.agg(
         pots=("size", "sum"),
         pots_sampled=("size_sampled", "sum"),
@@ -36,7 +45,7 @@ def site_totals(pots: pd.DataFrame, x: pd.Series, y: pd.Series, sampling_unit: s
     sites["total"] = sites["share"] * sites["catch"]
     rows["stratum"] = by_site.ngroup()
     rows["d"] = rows["y"] - sites["share"].to_numpy()[rows["stratum"]] * rows["x"]
-    d_variance = rows.groupby(SITE_YEAR)["d"].var()
+    d_variance = rows.groupby(_SITE)["d"].var()
     sites["published_variance"] = _published_variance(sites, d_variance)
     is_pot = sampling_unit == "pot" and not strings
     sites = sites.join(_by_pot(rows, sites, d_variance) if is_pot else _by_station(rows, sites))
@@ -51,7 +60,7 @@ def variance_at_fixed_effort(sites: pd.DataFrame) -> pd.Series:
 
 
 def _in_year(values: pd.Series, how: str = "sum") -> pd.Series:
-    return values.groupby("year").transform(how)
+    return values.groupby(["group", "year"]).transform(how)
 
 
 def _shares(sites: pd.DataFrame) -> pd.Series:
@@ -77,7 +86,7 @@ def _by_pot(rows: pd.DataFrame, sites: pd.DataFrame, d_variance: pd.Series) -> p
     sampled the second is zero, and the first is the plain stratified variance.
     """
     pots, n, share = sites["pots"], sites["pots_sampled"], sites["share"]
-    keys = [rows[key] for key in SITE_YEAR]
+    keys = [rows[key] for key in _SITE]
     # The residuals sum to zero at each site, so this is their covariance with x.
     covariance = (rows["d"] * rows["x"]).groupby(keys).sum() / (n - 1)
     stretch = np.sqrt(sites["x_variance"] / rows["x_sampled"].groupby(keys).var())
@@ -105,7 +114,7 @@ def _unshrunk(rows: pd.DataFrame, sites: pd.DataFrame) -> pd.Series:
 
 def _by_station(rows: pd.DataFrame, sites: pd.DataFrame) -> pd.DataFrame:
     """The variance among stations' linearized totals, which holds the subsampling within them too."""
-    stations = rows.groupby(STATION).agg(
+    stations = rows.groupby(_STATION).agg(
         x=("x", "sum"),
         x_sampled=("x_sampled", "sum"),
         d=("d", "sum"),
@@ -113,20 +122,20 @@ def _by_station(rows: pd.DataFrame, sites: pd.DataFrame) -> pd.DataFrame:
         stratum=("stratum", "first"),
     )
     site = sites.iloc[stations["stratum"]].set_axis(stations.index)
-    k = stations.groupby(SITE_YEAR)["size"].transform("size")
+    k = stations.groupby(_SITE)["size"].transform("size")
     # The factor k / (k - 1) below already allows for the average leverage of a station.
     corrected = _unshrunk(stations, sites) * np.sqrt((k - 1) / k)
     unsampled = 1 - site["pots_sampled"] / site["pots"]
     d = stations["d"] + unsampled * (corrected - stations["d"])
     z = site["share"] * stations["x"] + (d * site["catch"] / site["catch_sampled"]).fillna(0)
-    z, size = (values - values.groupby(SITE_YEAR).transform("mean") for values in (z, stations["size"]))
+    z, size = (values - values.groupby(_SITE).transform("mean") for values in (z, stations["size"]))
     products = pd.DataFrame({"variance": z * z, "size_covariance": z * size, "size_variance": size * size})
-    result = products.groupby(SITE_YEAR).sum(min_count=1)
-    units = stations.groupby(SITE_YEAR).size()
+    result = products.groupby(_SITE).sum(min_count=1)
+    units = stations.groupby(_SITE).size()
     result = result.mul((units / (units - 1)).where(units > 1), axis=0)
     return result.fillna({"size_covariance": 0.0, "size_variance": 0.0}).assign(
         units=units,
-        units_measured=(stations["x_sampled"] > 0).groupby(SITE_YEAR).sum(),
+        units_measured=(stations["x_sampled"] > 0).groupby(_SITE).sum(),
         variance_of_variance=result["variance"] ** 2 / (units - 1),
     )
 
@@ -139,7 +148,7 @@ def _borrow_variances(sites: pd.DataFrame, rows: pd.DataFrame, to_lend: pd.Serie
     extra = (sites["total"] ** 2 * _in_year(relative, "mean")).where(alone, 0.0)
 
     # One measured: how much the share differs between pots of one site. None: between sites.
-    keys = [rows[key] for key in SITE_YEAR]
+    keys = [rows[key] for key in _SITE]
     enough = sites["units_measured"] > 1
     squares = (_unshrunk(rows, sites) ** 2).groupby(keys).sum().where(enough)
     within = _in_year(squares) / _in_year((rows["x_sampled"] ** 2).groupby(keys).sum().where(enough))

@@ -30,7 +30,9 @@ def latest(indices: pd.DataFrame, scope: str, group: str, measure: str, species:
     if rows.empty:
         return ""
     where = {"survey": "in the survey", "index": "at the index stations"}.get(scope, f"in {scope_name(scope)}")
-    return f"In {rows['year'].max()} the {group} catch {where} was {_standing(rows, measure, species)}."
+    year, totals = rows["year"].max(), series(indices, scope, "total", measure).set_index("year")["estimate"]
+    empty = " Every pot was recorded as empty." if totals.get(year) == 0 else ""
+    return f"In {year} the {group} catch {where} was {_standing(rows, measure, species)}.{empty}"
 
 
 def each_latest(
@@ -73,10 +75,10 @@ def change(indices: pd.DataFrame, group: str, measure: str = "kg") -> str:
         "" if np.isnan(noise) else ", more than sampling error explains" if is_clear else ", within sampling error"
     )
     low, high = (rows.loc[pick, "year"] for pick in (rows["estimate"].idxmin(), rows["estimate"].idxmax()))
+    extremes = f" It was lowest in {low} and highest in {high}." if low != high else ""
     return (
         f"The {group} {MEASURE_WORD[measure]} per pot in {last['year']} was "
-        f"{prose.relative(last['estimate'], before['estimate'])} that of {before['year']}{verdict}. "
-        f"It was lowest in {low} and highest in {high}."
+        f"{prose.relative(last['estimate'], before['estimate'])} that of {before['year']}{verdict}.{extremes}"
     )
 
 

@@ -6,8 +6,7 @@ from pandalus import prose
 
 
 def sites_and_years(rows: pd.DataFrame) -> str:
-    """Such as "site 3 in 2011 and site 5 in 1992", from rows with those columns or that index."""
-    rows = rows.reset_index()
+    """Such as "site 3 in 2011 and site 5 in 1992"."""
     return prose.places(rows["site"].map("site {}".format), rows["year"])
 
 

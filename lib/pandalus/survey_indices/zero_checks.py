@@ -37,12 +37,14 @@ def zero_checks(records: Records, pots: pd.DataFrame, lost: dict[str, pd.Series]
 
 def _lost(records: Records, pots: pd.DataFrame, lost: dict[str, pd.Series], true: pd.Series) -> list[Check]:
     found, word = [], row_word(pots)
-    if lost:
-        rows = pd.concat(lost, axis=1).any(axis=1)
+    by_years: dict[str, list[str]] = {}
+    for column, rows in lost.items():
+        by_years.setdefault(prose.years(pots.loc[rows, "year"]), []).append(column)
+    for years, columns in by_years.items():
+        rows = pd.concat(lost, axis=1)[columns].any(axis=1)
         found.append(
-            f"In {prose.years(pots.loc[rows, 'year'])}, {prose.count(rows.sum(), word)} with a catch "
-            f"({records.where(rows)}) all have a {prose.listing(map(column_words, lost))} of zero. That is taken for "
-            "lost records, and so for no data."
+            f"In {years}, {prose.count(rows.sum(), word)} with a catch ({records.where(rows)}) all have a "
+            f"{prose.listing(map(column_words, columns))} of zero. That is taken for lost records, and so for no data."
         )
     pairs = {column: TOTAL_COLUMN[measure] for (_, measure), column in GROUP_COLUMNS.items()}
     pairs = {column: total for column, total in pairs.items() if column in pots and total in pots}
@@ -82,9 +84,9 @@ def _empty_years(pots: pd.DataFrame, true: pd.Series) -> Check:
         "years_with_no_catch",
         (most == 0).any(),
         f"Every {row_word(pots)} of {prose.years(most.index[most == 0])} is empty, so the index is zero, here and in "
-        "any model that reads it. If the records were lost, leave them blank. If nothing was caught, list the year "
-        'under "true_zeros".',
-        "No year's index is an unconfirmed zero.",
+        "any model that reads it, which takes the stock for gone and can cut the limit on catch. If the records were "
+        'lost, leave those catches blank. If nothing was caught, list the year under "true_zeros".',
+        "Every year that has data has a catch, or is confirmed to have had none.",
     )
 
 
