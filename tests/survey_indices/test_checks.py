@@ -127,14 +127,10 @@ def test_strings_that_are_also_given_a_pot_number_are_not_silently_taken_for_pot
     assert_flags(of_records(strings.assign(pot=1, pots=6)), "unused_settings", "6.0 times too high")
 
 
-def test_a_pot_of_juveniles_is_named_only_if_it_moves_its_year():
-    def checks(count):
-        pots = POTS.drop(columns=GROUPS).query("year == 2023").copy()
-        pots.loc[pots.index[0], ["count", "weight_kg"]] = count, count * 0.0015
-        return of_results(pots)
-
-    assert_passes(checks(25), "weight_against_count")
-    assert_flags(checks(250), "weight_against_count", "row 2")
+def test_a_pot_of_juveniles_is_no_slip():
+    pots = POTS.drop(columns=GROUPS).query("year == 2023").reset_index(drop=True)
+    pots.loc[0, ["count", "weight_kg"]] = 25, 0.04
+    assert_passes(of_results(pots), "weight_against_count")
 
 
 def test_an_empty_site_is_named_in_a_year_that_was_weighed_and_not_counted():

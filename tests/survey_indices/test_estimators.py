@@ -16,7 +16,7 @@ def site(name, catch, marketable, year=2000):
 
 
 def run(*sites, unit="pot"):
-    pots = pd.concat(sites, ignore_index=True)
+    pots = pd.concat(sites, ignore_index=True).drop(columns="count")
     indices = survey.catch_per_pot(pots, sampling_unit=unit)
     checks = survey.run_checks(pots, indices, survey.site_adjusted_index(indices), sampling_unit=unit)
     return indices.query("group == 'marketable'").set_index("scope"), statuses(checks)
@@ -29,6 +29,7 @@ B = site("b", [2, 2, 1, 5.0], [0.5, None, None, 1.25])  # a share of 0.25
 @pytest.mark.parametrize(("unit", "clustered"), [("pot", False), ("station", True)])
 def test_under_subsampling_se_is_the_true_spread_of_the_estimate(unit, clustered):
     pots, truth = repeated_surveys(np.random.default_rng(1), 400, clustered=clustered)
+    pots = pots.drop(columns="count", errors="ignore")
     rows = survey.series(survey.catch_per_pot(pots, sampling_unit=unit), "survey", "marketable", "kg")
     assert rows["estimate"].mean() == pytest.approx(truth, rel=0.01)
     assert np.sqrt((rows["se"] ** 2).mean()) == pytest.approx(rows["estimate"].std(), rel=0.1)

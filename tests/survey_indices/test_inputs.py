@@ -56,14 +56,18 @@ def test_the_fewest_columns_build_and_each_missing_section_says_what_it_needs(tm
     assert list(survey.series(indices, "survey", "total", "kg")["estimate"]) == pytest.approx([0.1125])
 
 
-@pytest.mark.parametrize("unit", ["pot", "station"])
-def test_row_order_units_codes_and_the_way_of_saving_change_no_estimate(tmp_path, unit):
+def test_an_index_station_that_was_never_fished_is_refused_before_the_build(tmp_path, capsys, pots):
+    sites = pd.DataFrame({"site": [1], "index_site": True})
+    report = write_report(tmp_path, {"survey_indices": {"pots": pots, "sites": sites, "index_stations": ["Z"]}})
+    assert "index_stations" in refusal(report, capsys)
+
+
+def test_row_order_units_codes_and_the_way_of_saving_change_no_estimate(tmp_path):
     def indices(pots, animals):
         records = survey.read_survey(pots, animals=animals)
         curve = survey.length_weight_curve(records.animals, log_a=-7.004, b=2.864)
-        table = survey.catch_per_pot(
-            survey.groups_from_animals(records.pots, records.animals, curve), sampling_unit=unit
-        )
+        catches = survey.groups_from_animals(records.pots, records.animals, curve).drop(columns="in_index")
+        table = pd.concat(survey.catch_per_pot(catches, sampling_unit=unit) for unit in ("pot", "station"))
         return table[table["scope"] == "survey"].reset_index(drop=True)
 
     odd = {}

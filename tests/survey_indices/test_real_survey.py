@@ -20,7 +20,7 @@ def records(chapters):
 
 @pytest.fixture(scope="module")
 def out(chapters, tmp_path_factory):
-    return build(write_report(tmp_path_factory.mktemp("pws"), chapters), formats="html,pdf")
+    return build(write_report(tmp_path_factory.mktemp("pws"), chapters), formats="pdf")
 
 
 @pytest.fixture(scope="module")
@@ -39,7 +39,7 @@ def test_the_export_builds_by_mappings_alone(out):
     assert "at a site that is not included" in text
     assert "need a table of measured shrimp" in text
     assert "imulated" not in text
-    assert "Herring Bay" in (out / "index.html").read_text()
+    assert "Herring Bay" in text
     checks = statuses(result(out, "survey_indices", "checks"))
     warned = {name for name, status in checks.items() if status != "pass"}
     assert warned == {
@@ -79,7 +79,8 @@ def test_1996_has_a_total_and_no_data_for_its_groups(indices):
     [("pot", [0.014561, 0.011944, 0.018842]), ("station", [0.024675, 0.021719, 0.028504])],
 )
 def test_se_equals_rs_survey_where_every_pot_was_sampled(records, unit, expected):
-    indices = survey.catch_per_pot(records.pots, sampling_unit=unit)
+    pots = records.pots.query("year in (1992, 2000, 2004)").drop(columns=["in_index", "count"])
+    indices = survey.catch_per_pot(pots, sampling_unit=unit)
     se = by_year(indices, "survey", "marketable", "kg").loc[[1992, 2000, 2004], "se"]
     np.testing.assert_allclose(se, expected, atol=5e-7, rtol=0)
 

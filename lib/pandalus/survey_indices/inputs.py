@@ -97,15 +97,7 @@ def read_survey(
     true_zeros
         Years whose zeros are known to be true, and not lost records.
     """
-    sources = {"pots": (pots, POTS), "sites": (sites, SITES), "animals": (animals, ANIMALS)}
-    inputs = {
-        key: read_table(source, schema, through=through)
-        for key, (source, schema) in sources.items()
-        if source is not None
-    }
-    rules.apply(inputs, by_area=site_weights == "area", by_soak=bool(soak), by_sex=bool(all_females_measured))
-    raise_faults(*inputs.values())
-
+    inputs = _read(pots, sites, animals, through, site_weights, soak, all_females_measured)
     pot_rows = _pot_rows(inputs, true_zeros, soak["standard_h"] if soak else None)
     site_rows = inputs["sites"].table() if "sites" in inputs else pot_rows[["site"]].drop_duplicates()
     site_rows = site_rows[site_rows["site"].isin(pot_rows["site"])]
@@ -141,11 +133,25 @@ def check(parameters: Parameters, *, complete: bool) -> dict[str, Records]:
     """Validate the inputs that are files. ``complete`` is false if some await another chapter."""
     if not complete:
         return {}
-    keys = {"index_stations", "site_weights", "soak", "all_females_measured", "true_zeros"}
-    settings = parameters.model_dump(include=keys)
-    return read_survey(
-        parameters.pots, parameters.sites, parameters.animals, through=parameters.year, **settings
-    ).inputs
+    settings = parameters.site_weights, parameters.soak, parameters.all_females_measured
+    inputs = _read(parameters.pots, parameters.sites, parameters.animals, parameters.year, *settings)
+    if "sites" in inputs:  # refuses a named station that was never fished
+        _at_index_stations(inputs["pots"].table(), inputs["sites"].table(), parameters.index_stations)
+    return inputs
+
+
+def _read(
+    pots: Any, sites: Any, animals: Any, through: int | None, site_weights: str | None, soak: Any, all_females: Any
+) -> dict[str, Records]:
+    sources = {"pots": (pots, POTS), "sites": (sites, SITES), "animals": (animals, ANIMALS)}
+    inputs = {
+        key: read_table(source, schema, through=through)
+        for key, (source, schema) in sources.items()
+        if source is not None
+    }
+    rules.apply(inputs, by_area=site_weights == "area", by_soak=bool(soak), by_sex=bool(all_females))
+    raise_faults(*inputs.values())
+    return inputs
 
 
 def _pot_rows(inputs: dict[str, Records], true_zeros: Sequence[int], standard_h: float | None) -> pd.DataFrame:
