@@ -57,6 +57,16 @@ def test_flaws_in_the_catch():
     assert_flags(checked(scaled("catch", "catch", "year > 2019", 0.05)), "catch_level", "2020", status="warn")
 
 
+def test_a_fleet_that_closes_to_a_trace_does_not_void_the_status():
+    checks = checked(scaled("catch", "catch", "year >= 2020 and fleet == 'inshore'", 0.001))
+    assert_flags(checks, "catch_level", "inshore in 2020", status="warn")
+
+
+def test_four_years_are_too_few_to_be_searched_for_steps():
+    checks = checked({name: rows.query("year >= 2020") for name, rows in CLEAN.items()})
+    assert not {"catch_level", "index_level"} & set(statuses(checks))
+
+
 def test_a_season_closed_for_good_is_no_lost_catch():
     assert_passes(checked(scaled("catch", "catch", "year >= 2020 and season == 7", 0)), "catch_lost")
 
@@ -85,6 +95,8 @@ def test_flaws_in_the_sizes(read):
     few = damaged("sizes/few_measured")["sizes"]
     assert_flags(read({"sizes": few}), "thin_samples", "estuary in 4 seasons of 2023")
     assert_passes(read({"sizes": few.assign(sample_size=4)}), "thin_samples")
+    in_tonnes = read({"sizes": few}, series={"estuary": {"sizes_by": "weight"}})
+    assert statuses(in_tonnes).get("thin_samples", "pass") == "pass"
 
 
 def test_settings_that_do_not_suit_the_records():

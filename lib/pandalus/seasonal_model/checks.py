@@ -233,7 +233,7 @@ def _index_residuals(fit: Fit) -> Check:
         len(odd),
         f"The index of {places(odd)} is far from what the other records imply. It pulls the recruits and biomass of "
         "that time toward it. Check the value and its unit, and leave it empty if it is not to be trusted.",
-        f"No index lies {_STRAY_RESIDUAL:g} standard errors from the fit, and no year of one {_STRAY_YEAR:g}.",
+        "No index, and no year of one, lies further from the fit than its CV and its series' scatter allow.",
     )
 
 

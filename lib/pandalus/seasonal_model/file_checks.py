@@ -4,9 +4,10 @@ import pandas as pd
 
 from pandalus import breaks, prose
 from pandalus.checks import Check, verdict
-from pandalus.records import Records, fold
+from pandalus.records import Records
 from pandalus.seasonal_model.record_checks import places
-from pandalus.seasonal_model.settings import Series, Settings
+from pandalus.seasonal_model.series import describe_series
+from pandalus.seasonal_model.settings import Settings
 from pandalus.seasonal_model.size_bins import SAMPLE
 
 ZERO_INDEX, OUTSIDE = "with an index of zero, which has no logarithm", "outside the years of catch"
@@ -15,10 +16,11 @@ _FEWEST_MEASURED = 20
 
 def note_doubts(inputs: dict[str, Records], settings: Settings) -> None:
     """Give each input its checks, which the chapter's table of checks takes in."""
+    series = describe_series(inputs["catch"].table(), inputs["indices"].table(), inputs["sizes"].table(), settings)
     for key, records in inputs.items():
         found = [_unread(records, key)]
         found += [_outside(records, key), _zeros(records)] if key == "indices" else []
-        found += [_outside(records, key), _absent_bins(records), _thin(records, settings)] if key == "sizes" else []
+        found += [_outside(records, key), _absent_bins(records), _thin(records, series)] if key == "sizes" else []
         for check in filter(None, found):
             records.warn(check)
 
@@ -72,13 +74,11 @@ def _absent_bins(sizes: Records) -> Check | None:
     )
 
 
-def _thin(sizes: Records, settings: Settings) -> Check | None:
+def _thin(sizes: Records, series: pd.DataFrame) -> Check | None:
     rows = sizes.frame
-    given = {fold(name): keys.sample_size for name, keys in settings.series.items()}
-    assumed = rows["series"].map(
-        {name: given.get(fold(name), Series().sample_size) for name in rows["series"].unique()}
-    )
+    assumed = rows["series"].map({name: keys.sample_size for name, keys in series["given"].items()})
     counts = (rows["value"].fillna(0) % 1 == 0).groupby(rows["series"]).transform("all")
+    counts &= rows["series"].map(series["sizes_by"]) == "number"
     total = rows.groupby(SAMPLE)["value"].transform("sum")
     stated = rows.groupby(SAMPLE)["sample_size"].transform("count") > 0 if "sample_size" in rows else False
     thin = rows[counts & (total < _FEWEST_MEASURED) & (total < assumed / 4) & ~pd.Series(stated, rows.index)]

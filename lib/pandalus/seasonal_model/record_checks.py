@@ -12,6 +12,7 @@ from pandalus.seasonal_model.size_bins import SAMPLE
 
 _ODD_CATCH, _ABSURD_CATCH, _LOST_CATCH = 4, 10, 6
 _JUMP, _THOUSANDS = 3, 300  # the year classes alone can double or halve a catch or an index
+_WHOLE_FISHERY, _FEWEST_YEARS = 20, 5
 _ODD_INDEX, _ABSURD_INDEX = 15, 50
 _CV_IN_PERCENT, _CV_STRAY = 2, 10
 _ODD_SAMPLE, _ODD_YEAR = 2.2, 1.4  # in mean length
@@ -23,9 +24,9 @@ def record_checks(model: Model) -> list[Check]:
         _catch_outliers(model),
         _catch_records(model),
         _catch_lost(model),
-        _catch_level(model),
+        *_catch_level(model),
         _index_values(model),
-        _index_level(model),
+        *_index_level(model),
         _index_cv(model),
         _recent_records(model),
         _size_units(model),
@@ -123,20 +124,27 @@ def _catch_lost(model: Model) -> Check:
     )
 
 
-def _catch_level(model: Model) -> Check:
+def _catch_level(model: Model) -> list[Check]:
     yearly = model.catch.groupby(["fleet", "year"])["catch"].sum()
+    if (yearly > 0).groupby("fleet").sum().max() < _FEWEST_YEARS:
+        return []
     spikes, steps = _breaks(yearly, breaks.spikes), _breaks(yearly, breaks.steps)
     found = pd.concat([spikes, steps])
     larger = yearly.reindex(found.index) / found.clip(upper=1)
-    found = found[larger > 0.1 * yearly.groupby("year").sum().quantile(0.25)]
-    return verdict(
+    total = yearly.groupby("year").sum()
+    found = found[larger > 0.1 * total.quantile(0.25)]
+    # A fleet that opens or closes with a trace of catch steps as far, but the fishery as a whole does not.
+    is_unit = (_either_way(steps.reindex(found.index)) >= _THOUSANDS).any()
+    is_unit &= (_either_way(breaks.steps(total)) >= _WHOLE_FISHERY).any()
+    check = verdict(
         "catch_level",
         len(found),
         f"The yearly catch jumps: {_stepping(found)}. If its unit changed, or it is not all in, fishing mortality is "
-        "wrong by about as much. Give every year's whole catch in one unit.",
+        "wrong by about as much. Give every year's whole catch in one unit, and 0 for a fleet that was closed.",
         "No large fleet's yearly catch jumps far beyond its usual change.",
-        "fail" if (_either_way(steps.reindex(found.index)) >= _THOUSANDS).any() else "warn",
+        "fail" if is_unit else "warn",
     )
+    return [check]
 
 
 def _index_values(model: Model) -> Check:
@@ -156,14 +164,16 @@ def _index_values(model: Model) -> Check:
     )
 
 
-def _index_level(model: Model) -> Check:
+def _index_level(model: Model) -> list[Check]:
     rows = model.indices
+    if rows.groupby("series")["year"].nunique().max() < _FEWEST_YEARS:
+        return []
     logs = np.log(rows["index"])
     level = (logs - logs.groupby([rows["series"], rows["season"]]).transform("mean")).groupby(
         [rows["series"], rows["year"]]
     )
     steps = _breaks(np.exp(level.median()), breaks.steps)
-    return verdict(
+    check = verdict(
         "index_level",
         len(steps),
         f"An index steps and stays there: {_stepping(steps)}. If the unit, the vessel or the gear changed, that is "
@@ -171,6 +181,7 @@ def _index_level(model: Model) -> Check:
         "No index steps to another level by far more than its usual change.",
         "fail" if (_either_way(steps) > _ABSURD_INDEX).any() else "warn",
     )
+    return [check]
 
 
 def _index_cv(model: Model) -> Check:
@@ -184,7 +195,7 @@ def _index_cv(model: Model) -> Check:
         f"The CV of {places(odd[::-1])} is {prose.percent(_CV_IN_PERCENT)} or more, or a "
         "tenth of the usual. The fit all but ignores an index with so large a CV, and is ruled by one with so small a "
         'one. Give each as a proportion, or map it with "units: {cv: percent}".',
-        "No CV looks like a percentage, or is a tenth of its series' usual.",
+        "No year's CVs look like percentages, and no CV is a tenth of its series' usual.",
     )
 
 

@@ -66,9 +66,8 @@ def refit_assumptions(fit: Fit, *, wanted: bool = True) -> pd.DataFrame:
 
 def _together(one: _Case, other: _Case) -> _Case:
     label = f"{one.label}, and {other.label[0].lower()}{other.label[1:]}"
-    return _Case(
-        "two together", label, one.held | other.held, one.data | other.data, one.counted_in or other.counted_in
-    )
+    held, data = one.held | other.held, one.data | other.data
+    return _Case("two together", label, held, data, one.counted_in or other.counted_in, one.testable and other.testable)
 
 
 def _cases(fit: Fit) -> Iterator[_Case]:
