@@ -79,6 +79,9 @@ def test_a_missing_survey_costs_each_regression_one_year_and_none_leaves_the_ran
     whole, gapped = (analyse(yearly, rows) for rows in (measures, measures[measures["year"] != 2005]))
     assert whole.table["aic_common"].is_monotonic_increasing
     assert (set(whole.table["years_common"]), set(gapped.table["years_common"])) == ({28}, {27})
+    recent = analyse(yearly, measures[measures["year"] != 2020])
+    assert (recent.common_years, recent.table["years_common"].min()) == (whole.common_years, 27)
+    assert "goes without 1992–1995, since" in transition.text.rankings(whole)
     assert whole.best["lag"] == gapped.best["lag"] == 2
     cl50 = transition.given_cl50(yearly.dropna().rename(columns={"estimate": "cl50_mm"}))
     assert_passes(transition.series_checks(cl50, transition.Growth(), gapped), "lag_search", "independent_years")

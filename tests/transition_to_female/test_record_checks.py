@@ -23,7 +23,7 @@ def checks_of(source):
     counts = transition.count_by_length(records.animals)
     fit = transition.fit_transition(counts)
     fitted = transition.model_checks(fit, transition.bootstrap_limits(fit, 1, np.random.default_rng(1)))
-    return records.inputs["animals"].checks + fitted + transition.sample_checks(counts, fit)
+    return records.inputs["animals"].checks + fitted
 
 
 @pytest.fixture
@@ -83,6 +83,27 @@ def test_a_tally_that_is_not_read_is_named_but_a_serial_number_is_not(checks, an
     assert_flags(checks("tally_unread"), "file_unread_frequency", '"number"')
     serial = animals.groupby(["year", "site", "station"]).cumcount() + 1
     assert_passes(checks(animals.assign(number=serial)), "file_unread_frequency")
+
+
+def test_a_count_of_eggs_or_a_shuffled_tag_is_no_tally(checks, animals):
+    rng = np.random.default_rng(1)
+    eggs = rng.integers(1000, 4000, len(animals)) * (animals["sex"] == "female")
+    found = checks(animals.assign(egg_count=eggs, number=rng.permutation(len(animals))))
+    assert_passes(found, "file_unread_frequency")
+
+
+def test_grown_males_among_many_young_are_not_stray_and_a_year_of_young_is_not_refused(checks, animals):
+    young = animals.assign(sex="juvenile", length_mm=8.0)
+    found = checks(pd.concat([animals, young.assign(year=2010), young[:50].assign(length_mm=12.0)]))
+    assert_passes(found, "stray_shrimp")
+    assert_flags(found, "one_sex", "2010")
+
+
+def test_one_row_with_a_large_frequency_makes_no_dome(animals):
+    last = animals[animals["year"] == 2023]
+    typo = last[:1].assign(sex="male", length_mm=last["length_mm"].quantile(0.98).round(1), frequency=60)
+    counts = transition.count_by_length(pd.concat([animals.assign(frequency=1), typo]))
+    assert not transition.fit_transition(counts).samples.loc[2023, "flag"]
 
 
 def test_a_curve_that_does_not_fit_is_named(checks, animals):

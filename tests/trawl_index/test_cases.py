@@ -18,7 +18,9 @@ def run(cases, case, **changed):
 def test_a_stratum_that_the_model_ignores_is_named_with_its_effect(cases):
     found = run(cases, "estimates/index_no_factors")
     assert_flags(found.checks, "file_unused_columns", '"stratum"', "2023 is 1.04, not 2.15")
+    assert 'with the column "stratum" in the model, the scaled index of 2023 is 1.04' in found.findings[0]
     mended = run(cases, "estimates/index_no_factors", factors=["stratum"])
+    assert "sampling" not in mended.findings[0]
     assert mended["index"]["scaled"].iloc[-1] == pytest.approx(1.04, abs=0.005)
     assert_passes(mended.checks, "file_unused_columns")
 

@@ -8,7 +8,7 @@ from damage.run import run_keys
 from damage.trawl_index import SUBJECTS
 from damage.trial import flaws_of
 from pandalus import trawl_index as trawl
-from support import assert_flags, assert_passes, worked_example
+from support import assert_flags, assert_passes, statuses, worked_example
 
 TOWS, BY_DEPTH, _, MONTHLY = SUBJECTS
 
@@ -35,9 +35,11 @@ def every_check(records):
         name: trawl.delta_lognormal(one.tows, one.factors, covariates=one.covariates)
         for name, one in records.series.items()
     }
-    return [check for one in records.inputs.values() for check in one.checks] + trawl.unused_column_checks(
-        records, fits
+    index = trawl.tables.stack(
+        {name: fit.index.assign(bootstrap_failed=0, gamma_scaled=1) for name, fit in fits.items()}
     )
+    fitted = trawl.model_checks(fits, index) if fits else []
+    return [check for one in records.inputs.values() for check in one.checks] + fitted
 
 
 def test_clean_records_pass(checks):
@@ -85,6 +87,7 @@ def test_columns_that_follow_from_the_catch_or_the_year_are_not_taken_for_factor
     tows = TOWS.clean(1)["tows"]
     caught = np.where(tows["catch"] > 0, "yes", "no")
     tows = tows.assign(present=caught, baskets=(tows["catch"] // 30).clip(upper=5), cruise=tows["year"] * 100 + 1)
+    tows["fishing_season"] = tows["year"].map(lambda year: f"{year}/{year - 1999}")
     assert_passes(checks(TOWS, tows=tows), "file_unused_columns", "file_survey_changes")
 
 
@@ -95,6 +98,43 @@ def test_a_setting_or_an_effort_that_nothing_reads_is_named(checks):
     assert_flags(checks(TOWS, tows=one_zone, factors=["zone"]), "settings_used", '"zone" has only one value')
     timed = MONTHLY.clean(1)["monthly_tows"].rename(columns={"effort": "Tow minutes"})
     assert_flags(checks(MONTHLY, monthly_tows=timed), "file_unread_effort", "tow_minutes")
+
+
+def test_a_covariate_is_judged_in_every_series_and_by_its_kind(checks):
+    tows = BY_DEPTH.clean(1)["tows"]
+    series = {"early": {"years": [2000, 2021]}, "late": {"years": [2022, 2023]}}
+    marked = tows.assign(depth=tows["depth"].mask(tows.index == 0, -999))
+    assert_flags(checks(BY_DEPTH, tows=marked, series=series), "covariate_values", "row 2")
+    last = tows["year"] == 2023
+    in_feet = tows.assign(depth=-tows["depth"] * np.where(last, 3.2808, 1))
+    assert_flags(checks(BY_DEPTH, tows=in_feet), "covariate_values", "2023")
+    degrees = np.random.default_rng(1).uniform(3, 5, len(tows))
+    cold, fahrenheit = (
+        checks(BY_DEPTH, tows=tows.assign(temperature=np.where(last, other, degrees)), covariates=["temperature"])
+        for other in (degrees - 2, 1.8 * degrees + 32)
+    )
+    assert_passes(cold, "covariate_values")
+    assert_flags(fahrenheit, "covariate_values", "2023")
+
+
+def test_barren_stations_that_were_not_fished_are_named(checks):
+    tows = MONTHLY.clean(1)["monthly_tows"]
+    barren = tows["station"] <= tows["station"].median()
+    tows = tows.assign(catch=tows["catch"].mask(barren, 0))[~barren | (tows["year"] < 2023)]
+    assert_flags(checks(MONTHLY, monthly_tows=tows, lengths=None), "monthly_stations", "2023", "above")
+
+
+def test_too_few_catches_to_judge_are_not_said_to_pass(checks):
+    tows = pd.DataFrame({"year": [2020] * 3 + [2021] * 3, "catch": [1, 2, 9999, 3, 0, 5], "effort": 1})
+    assert "catch_values" not in statuses(checks(TOWS, tows=tows))
+    none = MONTHLY.clean(1)["monthly_tows"].assign(catch=0)
+    assert "catch_values" not in statuses(checks(MONTHLY, monthly_tows=none, lengths=None))
+
+
+def test_the_finding_names_a_change_of_vessel():
+    keys = TOWS.clean(1)
+    keys |= flaws_of(TOWS)["tows/vessel_changes"](keys, np.random.default_rng(1)).keys
+    assert '"vessel" changes in 2023' in run_keys("trawl_index", keys).findings[0]
 
 
 def test_the_checks_on_the_records_reach_the_report():

@@ -16,7 +16,6 @@ from pandalus.transition_to_female.estimates import (
 from pandalus.transition_to_female.growth import Growth, landmark_ages, mean_male_length, with_ages
 from pandalus.transition_to_female.inputs import read_records
 from pandalus.transition_to_female.lags import lag_analysis
-from pandalus.transition_to_female.misfit import sample_checks
 from pandalus.transition_to_female.model import fit_transition, separate_fits
 
 __all__ = [
@@ -34,7 +33,6 @@ __all__ = [
     "model_checks",
     "plots",
     "read_records",
-    "sample_checks",
     "separate_fits",
     "series_checks",
     "spread_among_years",

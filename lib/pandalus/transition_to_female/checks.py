@@ -11,7 +11,7 @@ from pandalus.transition_to_female.design import Design
 from pandalus.transition_to_female.estimates import each_year, variance_components
 from pandalus.transition_to_female.growth import Growth
 from pandalus.transition_to_female.lags import FEWEST_YEARS, Lags
-from pandalus.transition_to_female.misfit import curve_fit, stray_cl50
+from pandalus.transition_to_female.misfit import curve_fit, sample_checks, stray_cl50
 from pandalus.transition_to_female.model import FALLING, NOT_CONVERGED, ONE_SEX, OUTSIDE, SEPARATED, Fit
 
 _FEW_GROUPS = 5
@@ -29,7 +29,7 @@ def model_checks(fit: Fit, refits: Bootstrap) -> list[Check]:
     converged = Check(
         "convergence", "pass", f"The fit converged, at a log-likelihood of {prose.number(fit.log_likelihood, 2)}."
     )
-    return [converged, *_variances(fit), *checks, *_design(fit), _refits(refits)]
+    return [converged, *_variances(fit), *checks, *_design(fit), _refits(refits), *sample_checks(fit)]
 
 
 def _flags(fit: Fit) -> list[Check]:

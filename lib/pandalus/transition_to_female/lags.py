@@ -38,6 +38,8 @@ class Lags:
     table: pd.DataFrame
     common_years: list[int] = field(default_factory=list)
     problem: str = ""
+    other_years: list[int] = field(default_factory=list)
+    """Those with a CL50 that some ranked regression cannot reach."""
 
     @property
     def best(self) -> pd.Series:
@@ -88,7 +90,12 @@ def lag_analysis(
     }
     has = {key: ~np.isnan(values) for key, values in lagged.items()}
     has = {key: at for key, at in has.items() if at.sum() >= FEWEST_YEARS and _varies(lagged[key][at], cl50[at])}
-    ranked, common = _common_ground(has)
+    # A span runs to the measure's last year, though a missing survey may take its last pair.
+    spans = {
+        (name, lag): np.logical_or.accumulate(at) & (years - lag <= by_year[name].dropna().index.max())
+        for (name, lag), at in has.items()
+    }
+    ranked, common = _common_ground(has, spans)
     used = {key: has[key] & common for key in ranked}
     used = {key: at for key, at in used.items() if _varies(lagged[key][at], cl50[at])}
     if not used:
@@ -109,7 +116,7 @@ def lag_analysis(
     for rank, aic in {"rank": -table["aic_gain"], "rank_published_method": table["aic"]}.items():
         table[rank] = aic.round(8).rank(method="first").astype("Int64")
     table = table.sort_values(["rank", "rank_published_method"], ignore_index=True)
-    return Lags(table[_COLUMNS], years[common].tolist())
+    return Lags(table[_COLUMNS], years[common].tolist(), other_years=years[~common].tolist())
 
 
 def _without(problem: str) -> Lags:
@@ -120,13 +127,14 @@ def _varies(*series: np.ndarray) -> bool:
     return all(np.ptp(values) > 1e-9 * np.abs(values).max() for values in series)
 
 
-def _common_ground(has: dict[tuple[str, int], np.ndarray]) -> tuple[list[tuple[str, int]], np.ndarray]:
+def _common_ground(
+    has: dict[tuple[str, int], np.ndarray], spans: dict[tuple[str, int], np.ndarray]
+) -> tuple[list[tuple[str, int]], np.ndarray]:
     """The regressions to rank, and the span of years that they all reach.
 
     The shortest go unranked until each has, within that span, half the years of the longest.
     """
     ranked = sorted(has, key=lambda key: (-has[key].sum(), key[1]))
-    spans = {key: np.logical_or.accumulate(at) & np.logical_or.accumulate(at[::-1])[::-1] for key, at in has.items()}
     while ranked:
         common = np.logical_and.reduce([spans[key] for key in ranked])
         if min((has[key] & common).sum() for key in ranked) >= max(FEWEST_YEARS, has[ranked[0]].sum() / 2):

@@ -94,16 +94,13 @@ def stray_cl50(yearly: pd.Series) -> Check:
     )
 
 
-def sample_checks(counts: pd.DataFrame, fit: Fit) -> list[Check]:
+def sample_checks(fit: Fit) -> list[Check]:
     """Whether one sample, or a change in the sites sampled, moves a year's CL50."""
-    if fit.problem or not fit.design or not fit.point or set(fit.design.levels) <= {"year"}:
+    if fit.leaves is None or not fit.design or not fit.point or set(fit.design.levels) <= {"year"}:
         return []
     design, lines = fit.design, fit.point.lines @ fit.design.to_mm.T
-    if "year" in counts:
-        counts = counts[counts["year"].map(fit.samples["node"]) >= 0]
-    samples = counts.iloc[design.edges[:-1]].filter(LEVELS).reset_index(drop=True)
     own = lines[design.leaves]
-    samples["cl50"] = -own[:, 0] / np.where(own[:, 1] > 0, own[:, 1], np.nan)
+    samples = fit.leaves.assign(cl50=-own[:, 0] / np.where(own[:, 1] > 0, own[:, 1], np.nan))
     checks = [_stray_samples(samples, design)]
     if {"year", "site"} <= set(design.levels):
         checks += _sites_change(samples.groupby(["year", "site"])["cl50"].mean().dropna())
@@ -138,7 +135,9 @@ def _sites_change(cl50: pd.Series) -> list[Check]:
     if table.notna().all(axis=None):
         return [Check("sites_change", "pass", "The same sites were sampled in every year.")]
     # Each site's lasting difference, by turns with each year's level. One year alone cannot show it.
-    table = table.loc[:, table.count() > 1]
+    once = table.columns[table.count() == 1]
+    table = table.drop(columns=once)
+    untested = f" That leaves out {prose.count(len(once), 'site')} sampled in one year only." if len(once) else ""
     if table.shape[1] < 2:
         return []
     lasting = pd.Series(0.0, table.columns)
@@ -157,6 +156,7 @@ def _sites_change(cl50: pd.Series) -> list[Check]:
             found,
             f"Some sites have a higher CL50 than others year after year, and the mix of sites by itself moves the "
             f'estimate in {found}. Keep to the sites sampled throughout, with a "filter".',
-            "The mix of sites changes, but lasting differences among them move no year's CL50 beyond its error.",
+            "The mix of sites changes, but lasting differences among them move no year's CL50 beyond its error."
+            + untested,
         )
     ]

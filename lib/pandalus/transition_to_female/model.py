@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from pandalus.transition_to_female.design import Design, nest
+from pandalus.transition_to_female.design import LEVELS, Design, nest
 
 if TYPE_CHECKING:
     from pandalus.transition_to_female.laplace import Point
@@ -30,6 +30,8 @@ class Fit:
     design: Design | None = None
     point: "Point | None" = None
     problem: str = ""
+    leaves: pd.DataFrame | None = None
+    """The year, site and station of each group of the model's last level."""
 
     @property
     def log_likelihood(self) -> float:
@@ -80,7 +82,7 @@ def fit_transition(counts: pd.DataFrame, *, published_method: bool = False) -> F
     samples.loc[curves["slope"] <= 0, "flag"] = FALLING
     if problem := samples.loc["all", "flag"]:
         return _failed(samples, design, problem)
-    return Fit(samples, design, point)
+    return Fit(samples, design, point, leaves=counts.iloc[design.edges[:-1]].filter(LEVELS).reset_index(drop=True))
 
 
 def separate_fits(counts: pd.DataFrame) -> pd.Series:
@@ -123,8 +125,9 @@ def _turn_mm(length: np.ndarray, males: np.ndarray, females: np.ndarray) -> floa
     start = np.maximum.accumulate(np.where(lead == np.minimum.accumulate(lead), np.arange(len(lead)), 0))
     rise = (lead - lead[start]) / np.sqrt(np.maximum(shrimp - shrimp[start], 1))
     fall = (lead - lead[-1]) / np.sqrt(np.maximum(shrimp[-1] - shrimp, 1))
-    # Three lengths at least, so that one mistyped row with a large frequency makes no dome.
-    clear = np.flatnonzero((np.minimum(rise, fall) > _CLEAR_DEVIATIONS)[:-3])
+    # Males lead at three lengths at least, so that one mistyped row with a large frequency makes no dome.
+    male_lengths = np.r_[(np.diff(lead) < 0)[::-1].cumsum()[::-1], 0]
+    clear = np.flatnonzero((np.minimum(rise, fall) > _CLEAR_DEVIATIONS) & (male_lengths >= 3))
     return lengths[clear[fall[clear].argmax()]] if len(clear) else np.nan
 
 

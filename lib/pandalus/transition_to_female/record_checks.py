@@ -26,7 +26,8 @@ def refuse_other_units(records: Records, column: str) -> None:
     medians = rows.groupby("year")[column].median().dropna()
     possible = medians[medians.between(6, 100)]
     ratios = medians / (possible if len(possible) else medians).median()
-    for year, ratio in ratios[(ratios > 4) | (ratios < 1 / 4)].head(5).items():
+    # A year of nothing but young shrimp may have a fifth of the usual length.
+    for year, ratio in ratios[(ratios > 4) | (ratios < 1 / 6)].head(5).items():
         hint = screening.unit_hint(ratio, (10, 25.4, 100))
         records.refuse(
             f"{records.where((rows['year'] == year) & rows[column].notna())}: the typical length in {year:.0f} is "
@@ -43,7 +44,8 @@ def check_animals(animals: Records) -> None:
     if UNMEASURED in animals.dropped:
         animals.warn(_unmeasured(animals))
     unread = animals.unread
-    counts = [f'"{name}"' for name in unread if _COUNT_WORDS.match(name) and _are_counts(unread[name])]
+    male = animals.frame["sex"] != "female"
+    counts = [f'"{name}"' for name in unread if _COUNT_WORDS.match(name) and _are_counts(unread[name], male)]
     if counts and "frequency" not in animals.frame:
         detail = (
             f"{animals.name} has {prose.listing(counts)}, which is not read, so each row counts as one shrimp. If it "
@@ -52,9 +54,11 @@ def check_animals(animals: Records) -> None:
         animals.warn(Check("file_unread_frequency", "warn", detail))
 
 
-def _are_counts(cells: pd.Series) -> bool:
-    """Not a serial number, which is seldom one, nor a sample's total, which is the same from row to row."""
+def _are_counts(cells: pd.Series, male: pd.Series) -> bool:
+    """Not a serial number, a sample's total, which is the same from row to row, or a count of eggs."""
     numbers = pd.to_numeric(cells, errors="coerce")
+    if not (numbers[male] > 0).mean() > 0.5 or (numbers.is_unique and len(numbers) > 50):
+        return False
     steps = numbers.diff()
     return bool(numbers.nunique() > 1 and (steps == 1).mean() < 0.7 and (numbers != 1).mean() > 0.02) and bool(
         (steps[numbers > 1] == 0).mean() < 0.8
@@ -74,7 +78,9 @@ def _lengths(animals: Records) -> Check:
     length, female = rows["length_mm"], rows["sex"] == "female"
     ratio = length / length.groupby(female).transform("median")
     # A male may be very young, but a female is never far under the size of the others.
-    odd = (ratio > _UNIT_FACTOR) | (ratio < 1 / np.where(female, _UNIT_FACTOR, 5))
+    odd = ratio < 1 / np.where(female, _UNIT_FACTOR, 5)
+    # Where the young abound, a grown male is far above the usual male.
+    odd |= (ratio > _UNIT_FACTOR) & ~(length < 1.5 * length[female].median())
     years = screening.far_from_usual(length[female].groupby(_years(rows)).median(), factor=1.5)
     found = [
         f"{animals.where(odd)} ({prose.listing((f'{mm:g}' for mm in length[odd].unique()), 4)} mm)"
@@ -157,6 +163,8 @@ def check_measures(measures: Records) -> None:
         if name.endswith("_per_pot") and "total_per_pot" in yearly:
             odd |= set(yearly.index[yearly[name] > 1.1 * yearly["total_per_pot"]])
         found += [f"{MEASURES[name]} in {prose.years(odd)}"] if odd else []
+    if len(yearly) < 2 and not found:
+        return
     measures.warn(
         verdict(
             "stray_measures",

@@ -213,8 +213,13 @@ def rankings(lags: Lags) -> str:
     close = (lags.table["aic_gain"] > best["aic_gain"] - 2).sum() - 1
     same = published.name == best.name
     lacking = len(lags.common_years) - lags.table["years_common"].min()
+    longest = lags.table.loc[lags.table["rank"].notna(), "lag"].max()
     sentences = [
         f"The common years, which every lag can reach, are {prose.years(lags.common_years)}.",
+        f"The ranking goes without {prose.years(lags.other_years)}, since the measures do not reach that far at every "
+        f"lag up to {prose.count(longest, 'year')}, and a regression with more years would have more to gain."
+        if lags.other_years
+        else "",
         f"Gaps in the measures take at most {prose.count(lacking, 'year')} from any regression." if lacking else "",
         f"To keep that many, {prose.count(unranked, 'regression')} with fewer years went unranked." if unranked else "",
         f"Within 2 units of the best gain in AIC, and so hard to tell from it, there {'is' if close == 1 else 'are'} "

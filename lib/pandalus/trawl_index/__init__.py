@@ -7,7 +7,6 @@ from pandalus.trawl_index.delta import delta_lognormal, lognormal_limits
 from pandalus.trawl_index.inputs import read_records
 from pandalus.trawl_index.monthly import catch_at_size, monthly_index
 from pandalus.trawl_index.sensitivity import covariate_effects, delta_gamma, factor_steps, residuals
-from pandalus.trawl_index.unused import unused_column_checks
 
 __all__ = [
     "bootstrap_limits",
@@ -25,5 +24,4 @@ __all__ = [
     "residuals",
     "tables",
     "text",
-    "unused_column_checks",
 ]

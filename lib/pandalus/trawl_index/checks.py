@@ -7,6 +7,7 @@ import pandas as pd
 from pandalus import prose
 from pandalus.checks import Check, verdict
 from pandalus.records import natural_sorted
+from pandalus.trawl_index import unused
 from pandalus.trawl_index.delta import DeltaFit
 from pandalus.trawl_index.sensitivity import residuals
 from pandalus.trawl_index.text import factor_list, month_list, title
@@ -32,7 +33,12 @@ def model_checks(fits: Mapping[str, DeltaFit], index: pd.DataFrame) -> list[Chec
     problems = over(lambda fit, _: fit.problem, "There is no index: {}.", fits)
     checks = [verdict("models_fitted", *problems, "Every series has an index.", "fail")]
     if fitted:
-        checks += [*_year_checks(over), *_term_checks(over, list(fitted.values())), *_fit_checks(over)]
+        checks += [
+            *_year_checks(over),
+            *_term_checks(over, list(fitted.values())),
+            *_fit_checks(over),
+            *_file_checks(over),
+        ]
     if any(fit.presence for fit in fitted.values()):  # the other submodel has no search that could fail
         failures = over(
             lambda _, rows: prose.count(failed, "refit") if (failed := rows["bootstrap_failed"].max()) else "",
@@ -113,6 +119,29 @@ def _fit_checks(over: Callable[[Find, str], tuple[str, str]]) -> list[Check]:
         verdict("lognormal_residuals", *skewed, f"The residuals' skewness is within {_SKEW_LIMIT:g} of zero."),
         verdict("gamma_agrees", *gamma, within),
     ]
+
+
+def _file_checks(over: Callable[[Find, str], tuple[str, str]]) -> list[Check]:
+    """Only some columns can be tried, so these are listed only when they find something."""
+    moved, unused_columns = over(
+        _unused_columns,
+        "The records have columns that the model does not use: {}. If the sampling has shifted, part of the trend is "
+        "that shift and not the stock: add the column.",
+    )
+    broken, changes = over(
+        lambda fit, _: prose.listing(unused.breaks(fit)),
+        "With no year of overlap, the column {}. Any change in catchability is read as a change in the stock. "
+        'Calibrate the catches, or give each period its own series with "years".',
+    )
+    checks = [Check("file_unused_columns", "warn", unused_columns)] if moved else []
+    return checks + ([Check("file_survey_changes", "warn", changes)] if broken else [])
+
+
+def _unused_columns(fit: DeltaFit, _: pd.DataFrame) -> str:
+    return "; ".join(
+        f'with "{name}" under "{"covariates" if fit.tows[name].dtype == float else "factors"}", {move}'
+        for name, move in unused.moves(fit).items()
+    )
 
 
 def _all_positive(fit: DeltaFit, term: str) -> list:

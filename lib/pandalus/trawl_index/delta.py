@@ -1,7 +1,8 @@
 """The delta-lognormal index (Lo et al. 1992): least-squares means, their variance and limits."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 from scipy.special import expit
 
 from pandalus.trawl_index.design import at_means
+from pandalus.trawl_index.splines import USUAL_DF
 from pandalus.trawl_index.submodels import (
     FitError,
     Submodel,
@@ -42,11 +44,32 @@ class DeltaFit:
     problem: str = ""
     covariates: dict[str, int] = field(default_factory=dict)
     """Those offered to the submodels, with their degrees of freedom."""
+    alpha: float = 1.0
+    """The level at which terms were dropped."""
 
     @property
     def years(self) -> np.ndarray:
         """The years that have an index."""
         return np.unique(self.tows["year"].to_numpy()[self.modelled])
+
+    @property
+    def spare(self) -> list[str]:
+        """The file's columns that came with the tows and were not offered: codes as text, measurements as floats."""
+        unused = [name for name in self.tows.attrs.get("spare", []) if name not in (*self.factors, *self.covariates)]
+        return [] if self.problem else [name for name in unused if name in self.tows]
+
+    @cached_property
+    def with_spare(self) -> dict[str, pd.DataFrame]:
+        """The ``index`` with each spare column in turn, for those that have a clear effect."""
+        found = {}
+        for name in self.spare:
+            is_measured = self.tows[name].dtype == float
+            factors = self.factors + [name] * (not is_measured)
+            covariates = self.covariates | ({name: USUAL_DF} if is_measured else {})
+            other = delta_lognormal(self.tows, factors, alpha=self.alpha, covariates=covariates)
+            if ((other.selection["factor"] == name) & (other.selection["p"] < 0.01)).any():
+                found[name] = other.index
+        return found
 
 
 def delta_lognormal(
@@ -73,13 +96,14 @@ def delta_lognormal(
     asked = tows.attrs.get("covariates", {}) if covariates is None else covariates
     covariates = {name: df for name, df in asked.items() if tows[name].nunique() > 1}
     terms, empty = [*factors, *covariates], _levels_without_catch(tows, factors)
+    alpha = alpha if select else 1.0
     while True:
-        fit = fit_submodels(tows, factors, covariates, empty, (terms, terms), alpha if select else 1.0)
+        fit = fit_submodels(tows, factors, covariates, empty, (terms, terms), alpha)
         # Tows may not be set aside for a factor that the model of presence goes without, unless they show cause.
         kept = fit.presence.factors if fit.presence else []
         upheld = {name: empty[name] if name in kept else _beyond_chance(tows, name, empty[name]) for name in empty}
         if upheld == empty:
-            return fit
+            return replace(fit, alpha=alpha)
         empty = {name: levels for name, levels in upheld.items() if levels}
 
 

@@ -14,6 +14,7 @@ from pandalus.records import Input, Records, raise_faults, read_table
 from pandalus.trawl_index.monthly_inputs import LENGTHS, MONTHLY_TOWS, keep_regular, match_lengths
 from pandalus.trawl_index.record_checks import check_monthly, check_series, check_settings
 from pandalus.trawl_index.series import Covariates, Factors, Series, SeriesKeys, Word, cut_series, read_rows
+from pandalus.trawl_index.unused import attach_spare_columns
 
 
 def _apart(eras: list[tuple[int, int]]) -> list[tuple[int, int]]:
@@ -105,6 +106,8 @@ def read_records(
     if monthly_tows is not None:
         check_monthly(inputs["monthly_tows"], inputs.get("lengths"))
     check_settings(inputs, wanted, found, shared | {"eras": eras})
+    for one in found.values():
+        attach_spare_columns(inputs[one.input], one)
     tables = {key: inputs[key].table() if key in inputs else None for key in ("tows", "monthly_tows", "lengths")}
     return TrawlRecords({name: found[name] for name in wanted}, inputs=inputs, **tables)
 

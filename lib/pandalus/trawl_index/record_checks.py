@@ -22,16 +22,18 @@ def check_series(records: Records, series: Mapping[str, Series]) -> None:
     """The catches, efforts and covariates of ``tows`` or ``logbooks``."""
     is_survey = any(one.input == "tows" for one in series.values())
     _check_rates(records, {name: one.tows for name, one in series.items()}, [], effort_factor=3 if is_survey else 5)
-    odd = {name: strays.covariate_values(records, one.tows, name) for one in series.values() for name in one.covariates}
+    odd = [
+        (name, strays.covariate_values(records, one.tows, name)) for one in series.values() for name in one.covariates
+    ]
     if odd:
-        found = "; ".join(f'"{name}" in {where}' for name, where in odd.items() if where)
+        found = "; ".join(f'"{name}" in {where}' for name, where in dict.fromkeys(odd) if where)
         records.warn(
             verdict(
                 "covariate_values",
                 found,
                 f"A covariate stands far from its other values: {found}. A wrong value bends its curve, and a year in "
                 "another unit is corrected for ground that it did not fish. Check the values and their unit.",
-                "No value or year of a covariate stands far from the rest.",
+                "No value of a covariate stands far from the rest, and no year looks to be in another unit.",
             )
         )
 
@@ -57,10 +59,10 @@ def _check_rates(records: Records, parts: Mapping[str, pd.DataFrame], like: list
                 "No record's effort, and no year's, stands far from the rest.",
             )
         )
-    if any((tows["catch"] > 0).any() for tows in parts.values()):
-        found = each(lambda tows: strays.catch_rows(records, tows, like))
-        years = each(lambda tows: strays.catch_years(tows, like))
-        found = "; ".join(filter(None, [found, years and f"{file}, {years}"]))
+    found = each(lambda tows: strays.catch_rows(records, tows, like))
+    years = each(lambda tows: strays.catch_years(tows, like))
+    found = "; ".join(filter(None, [found, years and f"{file}, {years}"]))
+    if found or any((tows["catch"] > 0).sum() >= strays.FEWEST_CATCHES for tows in parts.values()):
         records.warn(
             verdict(
                 "catch_values",
@@ -135,7 +137,13 @@ def _stations(parts: Mapping[str, pd.DataFrame]) -> Check:
         logs, month = strays.log_rates(rows, ["year", "month"]), [rows["year"], rows["month"]]
         richness = logs.groupby(rows["station"]).mean()
         own = rows["station"].map(richness)
-        shift = own.groupby(month).mean() - own.mean()
+        # A station is poor too if it is often empty.
+        presence = (rows["catch"] > 0).groupby(rows["station"]).transform("mean")
+        weighted, share = (own * presence).fillna(0), presence.groupby(month).mean().where(lambda share: share > 0)
+        if not presence.any():
+            continue
+        shift = weighted.groupby(month).mean() / share - weighted.mean() / presence.mean()
+        shift += np.log(share / presence.mean())
         error = (logs - own).std() / np.sqrt(rows.groupby(month).size())
         far = shift[shift.abs() > np.maximum(error, np.log(1.25))]
         odd += list(far.index)

@@ -77,7 +77,10 @@ class SeriesKeys(Keys):
 
 @dataclass(frozen=True)
 class Series:
-    """The rows of one index: ``year``, ``catch``, ``effort``, the ``factors`` and the ``covariates``."""
+    """The rows of one index: ``year``, ``catch``, ``effort``, the ``factors`` and the ``covariates``.
+
+    With them come the file's spare columns, which the checks try.
+    """
 
     tows: pd.DataFrame
     factors: list[str]

@@ -10,6 +10,7 @@ _ROW_FACTOR = 25
 _ROW_DEVIATIONS = 5
 _YEAR_FACTOR = 8
 _FEW = 5
+FEWEST_CATCHES = 20
 _MAD_TO_SD = 1.4826
 
 
@@ -26,7 +27,7 @@ def effort_rows(records: Records, tows: pd.DataFrame) -> str:
 
 def catch_rows(records: Records, tows: pd.DataFrame, like: list[str]) -> str:
     logs = log_rates(tows, like)
-    if len(logs) < 4 * _FEW:
+    if len(logs) < FEWEST_CATCHES:
         return ""
     apart = logs - logs.groupby(tows["year"]).transform("median")
     # Small whole catches are often equal, which would shrink a median deviation to nothing.
@@ -90,7 +91,9 @@ def covariate_values(records: Records, tows: pd.DataFrame, name: str) -> str:
     values = tows[name]
     low, high = values.quantile([0.02, 0.98])
     outside = ~values.between(low - 2 * (high - low), high + 2 * (high - low)) & (high > low)
-    quartiles = [values.groupby(tows["year"]).quantile(share) for share in (0.25, 0.5, 0.75)]
-    ratios = pd.concat([screening.stray_years(one, factor=1.5, neighbours=3) for one in quartiles], axis=1).dropna()
-    found = [records.where(outside), years_in_words(ratios[1]) if low > 0 else ""]
+    # Depths may be typed as negative. A cold year may have half the usual degrees, but Fahrenheit gives far more.
+    sizes, factor = -values if high < 0 else values, 3 if "temp" in name.lower() else 1.5
+    quartiles = [sizes.groupby(tows["year"]).quantile(share) for share in (0.25, 0.5, 0.75)]
+    ratios = pd.concat([screening.stray_years(one, factor=factor, neighbours=3) for one in quartiles], axis=1).dropna()
+    found = [records.where(outside), years_in_words(ratios[1]) if low * high > 0 else ""]
     return prose.listing(filter(None, found))

@@ -6,6 +6,7 @@ import pandas as pd
 
 from pandalus import prose
 from pandalus.chapter import KeyFigure
+from pandalus.trawl_index import unused
 from pandalus.trawl_index.delta import DeltaFit
 from pandalus.trawl_index.series import Series
 
@@ -42,11 +43,18 @@ def latest(name: str, fit: DeltaFit, unit: str) -> str:
         f"{prose.in_brackets(last['lower'], last['upper'], digits)}"
     )
     if not last["n_positive"]:
-        return f"{title(name)}: nothing was caught in {last['year']:.0f}. The index is put at {standing}."
+        return f"{title(name)}: nothing was caught in {last['year']:.0f}. The index is put at {standing}.{_doubt(fit)}"
     sentence = f"{title(name)}: the {last['year']:.0f} index was {prose.number(last['index'])} ({unit}), {standing}."
     if before["n_positive"]:
         sentence += f" That is {prose.relative(last['index'], before['index'])} {before['year']:.0f}."
-    return sentence
+    return sentence + _doubt(fit)
+
+
+def _doubt(fit: DeltaFit) -> str:
+    """A finding is quoted without its checks, so it names what the model leaves out."""
+    moves = [f'with the column "{name}" in the model, {move}' for name, move in unused.moves(fit).items()][:1]
+    found = [*(f"the column {change}, with no year of overlap" for change in unused.breaks(fit)[:1]), *moves]
+    return f" The trend may come from the sampling and not the stock: {'; '.join(found)}." if found else ""
 
 
 def extent(name: str, series: Series) -> str:
