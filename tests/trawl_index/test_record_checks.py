@@ -87,8 +87,25 @@ def test_columns_that_follow_from_the_catch_or_the_year_are_not_taken_for_factor
     tows = TOWS.clean(1)["tows"]
     caught = np.where(tows["catch"] > 0, "yes", "no")
     tows = tows.assign(present=caught, baskets=(tows["catch"] // 30).clip(upper=5), cruise=tows["year"] * 100 + 1)
+    tows["remark"] = np.where(tows["catch"] > 200, "large haul", "usual")
     tows["fishing_season"] = tows["year"].map(lambda year: f"{year}/{year - 1999}")
     assert_passes(checks(TOWS, tows=tows), "file_unused_columns", "file_survey_changes")
+
+
+def test_a_count_of_the_catch_is_no_factor_even_with_no_empty_tow(checks):
+    tows = TOWS.clean(1)["tows"].query("catch > 0").copy()
+    tows["number"], tows["self"] = np.ceil(20 * tows["catch"] / tows["catch"].max()), tows.index % 3
+    assert_passes(checks(TOWS, tows=tows), "file_unused_columns")
+
+
+def test_blanks_neither_hide_a_change_of_vessel_nor_make_one(checks):
+    tows = TOWS.clean(1)["tows"]
+    vessel = pd.Series(np.where(tows["year"] == 2023, "new", "old"))
+    for blank in (tows.index % 20 == 0, tows["year"] < 2018):
+        found = checks(TOWS, tows=tows.assign(vessel=vessel.mask(blank, "NA")))
+        assert_flags(found, "file_survey_changes", '"vessel" changes in 2023.')
+    both = np.where(tows["year"] == 2016, "", np.where(tows.index % 2, "new", "old"))
+    assert_passes(checks(TOWS, tows=tows.assign(vessel=both)), "file_survey_changes")
 
 
 def test_a_setting_or_an_effort_that_nothing_reads_is_named(checks):

@@ -119,8 +119,8 @@ def _unsexed(animals: Records) -> Check:
         "unsexed_shrimp",
         "warn",
         f"Up to {prose.percent(share.max())} of the shrimp near CL50 are of unknown sex{when}. That does no harm if "
-        f"they were passed over at random. If they are all of one sex, CL50 could lie anywhere from about "
-        f"{prose.interval(min(ends), max(ends), 1)} mm. Find out how they were chosen.",
+        f"they were passed over at random. If they are all of one sex, CL50 could lie anywhere from "
+        f"{prose.interval(min(ends), max(ends), 1)} mm, or beyond. Find out how they were chosen.",
     )
 
 

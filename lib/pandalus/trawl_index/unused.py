@@ -9,6 +9,7 @@ import pandas as pd
 
 from pandalus import prose
 from pandalus.records import Records, fold
+from pandalus.records.labels import NO_DATA
 from pandalus.trawl_index.delta import DeltaFit
 from pandalus.trawl_index.design import at_means, confounding, make_design
 from pandalus.trawl_index.series import USUAL_FACTORS, Series
@@ -27,7 +28,7 @@ def attach_spare_columns(records: Records, series: Series) -> None:
     """Give the series' tows the columns that might be a factor or a covariate, so that its fit can try them."""
     tows, spare = series.tows, []
     for name, values in islice(_candidates(records, series), _MOST_COLUMNS):
-        tried = tows.assign(**{name: values})
+        tried = pd.concat([tows, values.rename(name)], axis=1)
         covariates = series.covariates | ({name: USUAL_DF} if values.dtype == float else {})
         design = make_design(tried, [*series.factors, *series.covariates, name], at_means(tried, covariates))
         if design.width * len(design.codes) <= _LARGEST_MATRIX:
@@ -42,23 +43,35 @@ def _candidates(records: Records, series: Series) -> Iterator[tuple[str, pd.Seri
     usual = [name for name in (*USUAL_FACTORS[series.input], "lat", "lon") if name in records.frame]
     spare = dict(records.unread.items()) | {name: records.frame[name] for name in usual}
     named = [name for name in spare if any(words.search(name) for words in (_CATCHABILITY, _PLACE, _MEASUREMENT))]
-    empty = tows["catch"] == 0
     for name in (name for name in dict.fromkeys([*named, *spare]) if name not in tows):
         codes, distinct = pd.factorize(spare[name].loc[tows.index].fillna(""))
         folded = pd.Series([fold(str(cell)) for cell in distinct], dtype=object)
+        folded = folded.mask(folded.isin(NO_DATA), "")
         values = pd.to_numeric(folded.str.replace(",", "."), errors="coerce").astype(float)
         cells, numbers = (one.take(codes).set_axis(tows.index) for one in (folded, values.where(np.isfinite(values))))
         is_numeric, levels = numbers.notna().mean() > 0.9, folded.nunique()
-        if folded[folded != ""].nunique() < 2 or (cells == "").mean() > 0.1:
+        most_blank = 0.5 if _CATCHABILITY.search(name) else 0.1  # early years often name no vessel
+        if folded[folded != ""].nunique() < 2 or (cells == "").mean() > most_blank:
             continue
         if is_numeric and levels > 10 and _MEASUREMENT.search(name):
             yield name, numbers.fillna(numbers.median())
         elif levels <= min(_MOST_LEVELS, len(cells) / 5):
-            # Another species' catch, or a mark of whether this one was caught, would explain the stock away.
-            is_amount = is_numeric and name not in named and ((numbers == 0) | (numbers % 1 > 0)).any()
-            tells_catch = empty.any() and (empty.groupby(cells).nunique() == 1).all()
-            if not (is_amount or tells_catch or _names_year(cells, tows["year"])):
+            # Another measure of the catch, or a mark of whether there was one, would explain the stock away.
+            is_amount = is_numeric and name not in named and _is_amount(numbers, tows["catch"])
+            if not (is_amount or _grades_catch(cells, tows["catch"]) or _names_year(cells, tows["year"])):
                 yield name, cells
+
+
+def _is_amount(numbers: pd.Series, catch: pd.Series) -> bool:
+    ranks = pd.DataFrame({"column": numbers, "catch": catch})[catch > 0].rank()
+    return bool(((numbers == 0) | (numbers % 1 > 0)).any() or ranks.corr().loc["column", "catch"] > 0.7)
+
+
+def _grades_catch(cells: pd.Series, catch: pd.Series) -> bool:
+    """Whether each level has only empty tows or only catches, or else a range of catches to itself."""
+    ranges = catch.groupby(cells).agg(["min", "max"]).sort_values("min")
+    tells_presence = (catch == 0).any() and ((ranges["min"] > 0) | (ranges["max"] == 0)).all()
+    return bool(tells_presence or (ranges["min"].iloc[1:].to_numpy() >= ranges["max"].iloc[:-1].to_numpy()).all())
 
 
 def _names_year(cells: pd.Series, years: pd.Series) -> bool:
@@ -75,7 +88,8 @@ def moves(fit: DeltaFit) -> dict[str, str]:
 def breaks(fit: DeltaFit) -> list[str]:
     """Each spare column that bears on catchability, and changes with no year of overlap."""
     names = [name for name in fit.spare if _CATCHABILITY.search(name) and fit.tows[name].dtype != float]
-    return [f'"{name}" changes in {_changes(fit.tows, name)}' for name in names if confounding(fit.tows, [name])]
+    known = {name: fit.tows[fit.tows[name] != ""] for name in names}  # a blank is no vessel, and links no years
+    return [f'"{name}" changes in {_changes(tows, name)}' for name, tows in known.items() if confounding(tows, [name])]
 
 
 def _changes(tows: pd.DataFrame, column: str) -> str:
