@@ -81,7 +81,7 @@ def folded(cells: pd.Series) -> pd.Series:
     """Every cell in the form in which codes are compared."""
     codes, distinct = pd.factorize(cells)
     values = pd.Series(distinct, dtype=TEXT)
-    if (odd := ~values.str.fullmatch(r"-?[1-9][0-9]*")).any():
+    if (odd := ~values.str.fullmatch(r"-?[1-9][0-9]*|-?[0-9]+\.0*[1-9][0-9]*")).any():  # these fold to themselves
         values[odd] = [fold(cell) for cell in values[odd].tolist()]
     return values.take(codes).set_axis(cells.index)
 

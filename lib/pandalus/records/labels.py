@@ -45,7 +45,8 @@ def fold_header(value: object) -> str:
 def one_spelling(labels: pd.Series) -> pd.Series:
     """Spell each code the way that most of its rows do."""
     usual: dict[str, str] = {}
-    words = [label for label in set(labels.dropna().tolist()) if not (label.isdigit() and label.isascii())]
+    texts = labels.astype("string[pyarrow]").dropna()
+    words = texts[~texts.str.fullmatch("[0-9]+")].unique().tolist()
     if len(codes := set(map(fold, words))) == len(words) and not any(map(str.isdigit, codes)):
         return labels
     counts = labels.value_counts()

@@ -152,6 +152,8 @@ def check_repeated_units(sheet: Sheet, units: Units, species: list[int]) -> None
     """Where the estimators take a row for a unit, a unit in several rows has its catch averaged and not added."""
     if not (units.one_row and units.places) or sheet.source.verbatim:
         return
+    if not group_numbers(sheet.keys(units.places[:1])).duplicated().any():  # as is usual, and far quicker to see
+        return
     unit = group_numbers(sheet.keys([*units.places, *species]))
     if not (repeats := unit.duplicated()).any():
         return
