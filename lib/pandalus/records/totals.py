@@ -8,7 +8,7 @@ import pandas as pd
 
 from pandalus import prose
 from pandalus.checks import Check
-from pandalus.records.grid import group_numbers, has_letters
+from pandalus.records.grid import folded, group_numbers, has_letters
 from pandalus.records.labels import NO_DATA, fold
 from pandalus.records.records import Origin
 from pandalus.records.sheet import Sheet
@@ -120,16 +120,21 @@ def _warn_of_named(sheet: Sheet, rows: pd.Series) -> None:
 
 def _warn_of_unnamed(sheet: Sheet, labels: list[int], amounts: pd.DataFrame) -> None:
     """A group's first or last row that is the exact sum of the rest, to more figures than chance would give."""
-    keys, rows = sheet.keys(labels), pd.Series(False, amounts.index)
-    for label in labels if len(amounts.columns) else ():
-        groups = group_numbers(keys.drop(columns=label))
-        by_group = amounts.groupby(groups)
-        is_sum = np.isclose(2 * amounts, by_group.transform("sum"), rtol=1e-9) & (by_group.transform("min") > 0)
-        figures = amounts.where(is_sum & (amounts >= 1000) & (by_group.transform("count") > 2)) % 100 > 0
-        at_end = ~groups.duplicated() | ~groups.duplicated(keep="last")
-        hits = figures.any(axis=1) & at_end
+    rows = pd.Series(False, amounts.index)
+    columns = [one for one in amounts.to_numpy(float).T if ((one >= 1000) & (one % 100 > 0)).any()]
+    codes = [pd.factorize(folded(sheet.cells[place]))[0] for place in labels] if columns else []
+    for label in range(len(codes)):
+        groups = np.zeros(len(rows), dtype=np.int64)
+        for other in codes[:label] + codes[label + 1 :]:
+            groups = pd.factorize(groups * len(rows) + other)[0]
+        at_end = ~pd.Index(groups).duplicated() | ~pd.Index(groups).duplicated(keep="last")
+        hits = np.zeros(len(rows), dtype=bool)
+        for one in columns:
+            total, above, rest = (np.bincount(groups, by)[groups] for by in (np.nan_to_num(one), one > 0, one <= 0))
+            is_sum = np.isclose(2 * one, total, rtol=1e-9) & (above > 2) & (rest == 0)
+            hits |= is_sum & at_end & (one >= 1000) & (one % 100 > 0)
         # Among many groups, a few such sums arise by chance.
-        rows |= hits & (hits.sum() >= groups.nunique() / 20)
+        rows |= hits & (hits.sum() >= (groups.max() + 1) / 20)
     if rows.any():
         found = (
             f"In {sheet.records.where(rows)}, a value is the exact sum of the others of its group "
