@@ -179,3 +179,13 @@ def test_extrapolation_is_refused_unless_the_areas_are_shown_to_be_alike(example
     found = extrapolate(example, **{key: change(example[key])})
     assert found["biomass_t"].isna().all()
     assert reason in found["refused"][0]
+
+
+def test_extrapolation_rests_on_no_closed_ground_and_no_thin_sample(example):
+    whole = extrapolate(example)["biomass_t"]
+    assert (whole > 0).all()
+    half_closed = example | {"stocks": example["stocks"].assign(open_share=0.5)}
+    np.testing.assert_allclose(extrapolate(half_closed)["biomass_t"], whole / 2)
+    thin = extrapolate(example, catch_samples=example["catch_samples"].assign(withheld="the sample is too thin"))
+    assert thin["biomass_t"].isna().all()
+    assert thin["refused"].str.contains("too thinly").all()

@@ -213,3 +213,57 @@ def test_the_mask_and_the_number_of_tows(survey):
 def test_a_setting_or_column_that_does_nothing(survey):
     records = survey(MAPPED, tows=MAPPED["tows"].assign(stratum=lambda rows: rows["tow"] % 2), natural_mortality=0.7)
     assert_flags(records.checks, "settings_used", "natural_mortality", "The tows name strata")
+
+
+@pytest.mark.parametrize("date", ["6/7/2023", "20-24 June", None])
+def test_dates_that_cannot_be_read_are_passed_over_unless_they_are_needed(survey, date):
+    tows = TOWS.query("year == 2023").assign(date=lambda rows: np.where(rows["tow"] == 3, date, "2023-06-07"))
+    assert len(survey(STRATIFIED, tows=tows).tables["tows"]) == len(tows)
+    for unreadable in (
+        {"tows": tows.drop(columns=["year", "month"])},
+        {"tows": tows.drop(columns="month"), "cruise": "last"},
+    ):
+        with pytest.raises(InputError, match='column "date"'):
+            survey(STRATIFIED, **unreadable)
+
+
+def test_months_that_are_lost_with_the_dates_are_warned_of():
+    def checks(date):
+        return run_keys("trawl_biomass", STRATIFIED | {"tows": TOWS.drop(columns="month").assign(date=date)}).checks
+
+    assert_flags(checks("20-24 June"), "file_dates", "20-24 June", "No date of that file is used")
+    assert_passes(checks(TOWS["year"].astype(str) + "-06-20"), "file_dates", "cruises")
+
+
+@pytest.mark.parametrize("years", [[2023, 2023], [2023, 2024], [2024, 2024]])
+def test_dates_set_the_fishing_year_however_the_file_names_its_seasons(survey, years):
+    landings = pd.DataFrame({"year": years, "date": ["2023-06-20", "2024-02-20"], "catch_kg": 9000})
+    records = survey(STRATIFIED, landings=landings, fishing_year_starts=4)
+    assert records.tables["landings"]["year"].tolist() == [2023, 2023]
+
+
+def test_a_thin_sample_does_not_shrink_the_landings_of_a_scarce_species(survey):
+    stocks = pd.DataFrame({"year": 2023, "area": "Inlet", "species": ["pink", "sidestripe"]})
+    records = survey(
+        given_biomass=stocks.assign(biomass_t=[900, 9]),
+        landings=stocks.assign(catch_kg=[96_000, 4000]),
+        catch_samples=stocks.assign(weight_kg=[0.99, 0.01]),
+    )
+    assert ceilings(records)[0][["catch_t", "status"]].to_numpy().tolist() == [[96, "open"], [4, "closed"]]
+
+
+def test_legs_that_share_no_stratum_are_one_survey(survey):
+    tows = scaled(TOWS, "catch_kg", 5, "stratum < 'C'").assign(month=np.where(TOWS["stratum"] < "C", 4, 6))
+    records = survey(STRATIFIED, tows=tows)
+    assert_passes(records.checks, "cruises")
+    assert withheld_years(records) == []
+
+
+def test_a_species_that_lives_only_on_another_ground_is_not_missed(survey):
+    tows = scaled(TOWS, "catch_kg", 0, "stratum == 'D'").assign(ground=np.where(TOWS["stratum"] == "D", "Bay", "Bank"))
+    assert_passes(survey(STRATIFIED, tows=tows).checks, "survey_catches")
+
+
+def test_a_withheld_ceiling_fails_its_check_where_given_biomass_is_later_than_the_tows(survey):
+    given = pd.DataFrame({"year": range(2021, 2025), "area": "Outer", "biomass_t": [90, 100, 110, 100_000]})
+    assert_flags(survey(STRATIFIED, given_biomass=given).checks, "given_biomass_values", "2024", status="fail")

@@ -144,3 +144,23 @@ def test_a_closed_ground_adds_nothing_to_the_ceiling():
     )
     assert found["ground_ceilings"]["ceiling_t"].tolist() == pytest.approx([0.33 * 56.9458333, 0])
     assert "33% of a biomass of 56.9\N{NO-BREAK SPACE}t on the grounds that are not closed" in found.findings[0]
+
+
+def test_a_closed_ground_adds_nothing_to_the_ceilings_interval():
+    limits = ["ceiling_t", "ceiling_lower_t", "ceiling_upper_t"]
+    alone = run_keys("trawl_biomass", {"tows": TOWS.query("stratum == 'C'"), "strata": STRATA[2:]})["ceilings"]
+    np.testing.assert_allclose(by_ground({"South": 1}, closed_grounds="North")["ceilings"][limits], alone[limits])
+
+
+def test_a_closure_of_an_earlier_year_is_not_announced():
+    stock = {"area": "Inlet", "species": "pink"}
+    grounds = pd.DataFrame({"year": [2022], "ground": "South", "status": "closed", **stock})
+    ceilings = pd.DataFrame({"year": [2022, 2023], "status": "open", **stock})
+    assert "South" in trawl.text.ground_closures(grounds, ceilings[:1])
+    assert trawl.text.ground_closures(grounds, ceilings) == ""
+
+
+def test_a_new_stratum_in_a_long_series_is_not_out_of_line(survey):
+    tows = pd.concat(TOWS.assign(year=year) for year in range(1994, 2024)).query("stratum != 'C' or year == 2023")
+    strata = pd.concat([STRATA[:2].assign(year=1994), STRATA.assign(year=2023)])
+    assert_passes(survey(tows=tows, strata=strata).checks, "strata_areas")

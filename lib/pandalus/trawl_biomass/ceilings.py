@@ -13,6 +13,8 @@ from pandalus.trawl_biomass.doubts import among, reasons
 
 PAPER_RATE = 0.33
 _SETTINGS = ["initial_t", "limit_t", "target_t"]
+_OPEN_SHARES = {"biomass_t": "open_share", "lower_t": "open_share_of_lower", "upper_t": "open_share_of_upper"}
+_CEILINGS = {"biomass_t": "ceiling_t", "lower_t": "ceiling_lower_t", "upper_t": "ceiling_upper_t"}
 
 
 @dataclass(frozen=True)
@@ -56,32 +58,52 @@ def area_biomass(
     """Biomass in each area: the sum of its surveyed grounds, or as ``given``. ``basis`` says which.
 
     It is empty, and ``withheld`` says why, if one of the area's grounds was not surveyed or a flaw voids its records.
-    ``open_share`` is the part of it that is not on a ``closed`` ground.
+    ``open_share`` is the part of it that is not on a ``closed`` ground. The open grounds have an interval of their
+    own, so each limit has its own share.
     """
     parts = []
     if chosen is not None:
         rows = with_area(chosen, areas).assign(variance=chosen["se_t"] ** 2, withheld=reasons(chosen))
         rows["noise"] = rows["variance"] ** 2 / degrees_of_freedom(rows)
-        rows["open_t"] = rows["biomass_t"].mask(rows["ground"].isin(closed), 0)
-        how = dict.fromkeys(["biomass_t", "open_t", "variance", "noise"], "sum") | {"withheld": "max"}
-        sums = rows.groupby(STOCK).agg(how)
+        sums, still_open = _summed(rows), _summed(rows[~rows["ground"].isin(closed)])
+        for tonnage, share in _OPEN_SHARES.items():
+            sums[share] = still_open[tonnage].reindex(sums.index).fillna(0) / sums[tonnage]
         for stock, missed in unsurveyed_grounds(chosen, areas).groupby(STOCK)["ground"]:
             sums.loc[stock, "withheld"] = (
                 f"{prose.listing(missed)} {'was' if len(missed) == 1 else 'were'} not surveyed"
             )
-        sums = sums.assign(se_t=np.sqrt(sums["variance"]), open_share=sums["open_t"] / sums["biomass_t"]).reset_index()
-        satterthwaite = (sums["variance"] ** 2 / sums["noise"]).fillna(np.inf)
-        parts.append(with_limits(sums.assign(basis="survey"), satterthwaite))
+        parts.append(sums.reset_index().assign(basis="survey"))
     if given is not None:
-        rows = given.assign(se_t=given.get("se_t", np.nan), basis="given", withheld=reasons(given), open_share=1.0)
+        rows = given.assign(se_t=given.get("se_t", np.nan), basis="given", withheld=reasons(given))
         parts.append(with_limits(rows, pd.Series(np.inf, rows.index)))
     tonnes = ["biomass_t", "se_t", "lower_t", "upper_t"]
-    columns = [*STOCK, "basis", *tonnes, "open_share", "withheld"]
+    columns = [*STOCK, "basis", *tonnes, *_OPEN_SHARES.values(), "withheld"]
     if not parts:
         return pd.DataFrame(columns=columns)
-    stocks = pd.concat(parts, ignore_index=True)[columns].fillna({"open_share": 1.0})
+    stocks = (
+        pd.concat(parts, ignore_index=True).reindex(columns=columns).fillna(dict.fromkeys(_OPEN_SHARES.values(), 1.0))
+    )
     stocks.loc[stocks["withheld"] != "", tonnes] = np.nan
     return stocks
+
+
+def _summed(grounds: pd.DataFrame) -> pd.DataFrame:
+    sums = grounds.groupby(STOCK).agg({"biomass_t": "sum", "variance": "sum", "noise": "sum", "withheld": "max"})
+    satterthwaite = (sums["variance"] ** 2 / sums["noise"]).fillna(np.inf)
+    return with_limits(sums.assign(se_t=np.sqrt(sums["variance"])), satterthwaite)
+
+
+def open_shares(stocks: pd.DataFrame) -> pd.DataFrame:
+    """The part of each biomass, and of its limits, that is on open grounds: all of it, unless ``stocks`` says less."""
+    return stocks.reindex(columns=list(_OPEN_SHARES.values())).astype(float).fillna(1)
+
+
+def ceilings_of(stocks: pd.DataFrame, settings: pd.DataFrame, shares: pd.DataFrame) -> dict[str, pd.Series]:
+    """The ceiling and its limits. The whole biomass sets the rate, which applies to its ``open_shares``."""
+    return {
+        name: rebuilding_rate(stocks[source], settings) * stocks[source] * shares[_OPEN_SHARES[source]]
+        for source, name in _CEILINGS.items()
+    }
 
 
 def unsurveyed_grounds(surveys: pd.DataFrame, areas: Mapping[str, Sequence[str]]) -> pd.DataFrame:
@@ -138,12 +160,11 @@ def catch_ceilings(stocks: pd.DataFrame, rule: HarvestRule, catches: pd.DataFram
     """
     rows = stocks.reset_index(drop=True)
     settings, why = rule.settings(rows), reasons(rows)
-    open_share = rows.reindex(columns=["open_share"])["open_share"].astype(float).fillna(1)
-    rows = rows.drop(columns=["open_share", "withheld"], errors="ignore")
+    shares = open_shares(rows)
+    rows = rows.drop(columns=[*shares, "withheld"], errors="ignore")
     rows["harvest_rate"] = rebuilding_rate(rows["biomass_t"], settings)
     rows["rebuilding"] = rows["harvest_rate"] < settings["full_rate"]
-    for name, source in {"ceiling_t": "biomass_t", "ceiling_lower_t": "lower_t", "ceiling_upper_t": "upper_t"}.items():
-        rows[name] = rebuilding_rate(rows[source], settings) * rows[source] * open_share
+    rows = rows.assign(**ceilings_of(rows, settings, shares))
     rows["initial_t"] = settings["initial_t"]
     rows["change_t"] = rows["ceiling_t"] - rows["initial_t"]
     caught = rows[STOCK] if catches is None or catches.empty else rows[STOCK].merge(catches, how="left", on=STOCK)
@@ -153,9 +174,7 @@ def catch_ceilings(stocks: pd.DataFrame, rule: HarvestRule, catches: pd.DataFram
     doubt = doubt.mask(caught["sampled_t"] >= rows["ceiling_t"], "a thin sample of the catch would close the fishery")
     doubt = doubt.where(status_of(left) == "open", "")
     rows["remaining_t"] = left.where(doubt == "")
-    return rows.assign(
-        status=status_of(rows["remaining_t"]), open_share=open_share, withheld=why.where(why != "", doubt)
-    )
+    return rows.assign(status=status_of(rows["remaining_t"]), **shares, withheld=why.where(why != "", doubt))
 
 
 def status_of(remaining_t: pd.Series) -> np.ndarray:

@@ -105,7 +105,7 @@ def _strata_areas(
                 f"The strata of {text.name(name)} total {prose.number(areas.sum())} km², "
                 f"against {prose.number(measured)} km² for {what}."
             )
-        per_tow = (areas / own["stratum"].value_counts()).dropna()
+        per_tow = (areas / own.groupby(["stratum", "year"]).size().groupby("stratum").mean()).dropna()
         stray = screening.far_from_usual(per_tow if len(per_tow) > 2 else per_tow[:0], factor=_STRAY)
         for stratum, times in stray.head(3).items():
             where = f" ({listing.where(listing.frame['stratum'] == stratum)})" if listing else ""

@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 
 from pandalus import prose
+from pandalus.trawl_biomass.ceilings import open_shares
 from pandalus.trawl_biomass.design import STOCK, in_last_year, matching, month_in_year, with_area
+from pandalus.trawl_biomass.doubts import reasons
 from pandalus.trawl_biomass.ground import projection_around, to_metres
 from pandalus.trawl_biomass.logbook import catch_rate, standard_effort
 
@@ -35,7 +37,9 @@ def extrapolate_biomass(
     ``biomass_t`` is empty and ``refused`` says why.
     """
     stocks = in_last_year(matching(stocks, basis="survey"))
-    year = stocks["year"].iloc[0]
+    # The fleet's catch rate and area fished say nothing of the shrimp on a closed ground.
+    stocks = stocks.assign(biomass_t=stocks["biomass_t"] * open_shares(stocks)["open_share"])
+    year, catch_samples = stocks["year"].iloc[0], catch_samples[reasons(catch_samples) == ""]
     logs = with_area(matching(standard_effort(logbook), year=year), areas)
     rows = []
     for area, index in pairs.items():
@@ -81,7 +85,7 @@ def _refusal(rows: pd.DataFrame, least: float) -> str:
         return "its index area was not surveyed in that year"
     needed = f"where {prose.percent(least)} is needed"
     if rows["species_overlap"].isna().any():
-        return "the catch was not sampled for species in both areas"
+        return "the catch was not sampled for species in both areas, or too thinly"
     if (shared := rows["species_overlap"].min()) < least:
         return f"the two catches overlap by {prose.percent(shared)} in species, {needed}"
     if rows["age_overlap"].isna().any():

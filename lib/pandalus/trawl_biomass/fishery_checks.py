@@ -17,7 +17,7 @@ from pandalus.trawl_biomass.keys import RecordKeys
 _PLACE = STOCK[:2]
 _LEAST_SAMPLE_KG = 5
 """About the 1,000 shrimp that the paper wants of a sample."""
-_AGREEMENT, _DISAGREEMENT = 0.05, 0.5
+_AGREEMENT, _DISAGREEMENT, _SHRUNK = 0.05, 0.5, 0.2
 _AMOUNTS = {"logbook": "catch_kg", "landings": "catch_kg", "vertical_traps": "count", "bottom_traps": "count"}
 _AMOUNTS |= {"catch_samples": "weight_kg", "given_biomass": "biomass_t"}
 _YEAR_ADVICE = 'If the fishing year runs past December, give its first month as "fishing_year_starts".'
@@ -106,7 +106,10 @@ def _samples(landings: pd.DataFrame, samples: pd.DataFrame, assessed: pd.Series)
     total, named = rows["reported_t"].groupby(place).transform("sum"), rows["species"].isin(assessed)
     moved = (rows["sampled_t"] - rows["reported_t"]) / total
     erased = named & (rows["sampled_t"] == 0)
-    thin = rows[(erased | (rows["weight_kg"] < _LEAST_SAMPLE_KG)) & (moved.abs() > _AGREEMENT)]
+    # A scarce species has a small ceiling, so a small part of all the landings can decide whether it closes.
+    shrunk = named & ~erased & (rows["sampled_t"] < (1 - _SHRUNK) * rows["reported_t"])
+    is_small, is_moved = rows["weight_kg"] < _LEAST_SAMPLE_KG, moved.abs() > _AGREEMENT
+    thin = rows[(erased & is_moved) | (is_small & (is_moved | shrunk))]
     found = ""
     if len(thin):
         worst = thin.loc[moved[thin.index].idxmin()]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pandalus.trawl_biomass.ages import Biology
-from pandalus.trawl_biomass.ceilings import HarvestRule, rebuilding_rate
+from pandalus.trawl_biomass.ceilings import HarvestRule, ceilings_of, open_shares, rebuilding_rate
 from pandalus.trawl_biomass.design import STOCK, SURVEY, matching, month_in_year, with_area
 
 
@@ -45,8 +45,8 @@ def forecast_ceilings(
         for key, rows in classes.groupby(SURVEY)
     }
     surveyed = with_area(tows, areas).groupby(STOCK)
-    rows, open_shares = [], []
-    for stock in matching(ceilings, basis="survey").itertuples():
+    rows, sources = [], []
+    for stock in matching(ceilings.reset_index(drop=True), basis="survey").itertuples():
         if isinstance(stock.year, str) or biology[stock.species].natural_mortality is None:
             continue
         own = surveyed.get_group((stock.year, stock.area, stock.species))
@@ -60,14 +60,13 @@ def forecast_ceilings(
         rows.append(
             (stock.year + 1, stock.area, stock.species, unfished * escaping, *unfished * escaping * limits, unfished)
         )
-        open_shares.append(getattr(stock, "open_share", 1.0))
+        sources.append(stock.Index)
     table = pd.DataFrame(rows, columns=[*STOCK, "biomass_t", "lower_t", "upper_t", "unfished_t"])
     if table.empty:
         return table
-    settings = rule.settings(table)
-    sources = {"ceiling_t": "biomass_t", "ceiling_lower_t": "lower_t", "ceiling_upper_t": "upper_t"}
-    for name, source in (sources | {"ceiling_published_method_t": "unfished_t"}).items():
-        table[name] = rebuilding_rate(table[source], settings) * table[source] * open_shares
+    settings, shares = rule.settings(table), open_shares(ceilings).iloc[sources].reset_index(drop=True)
+    published = rebuilding_rate(table["unfished_t"], settings) * table["unfished_t"] * shares["open_share"]
+    table = table.assign(**ceilings_of(table, settings, shares), ceiling_published_method_t=published)
     later = ceilings[[*STOCK, "ceiling_t"]].rename(columns={"ceiling_t": "survey_ceiling_t"})
     return table.merge(later, how="left", on=STOCK)
 

@@ -8,7 +8,7 @@ import pandas as pd
 from pandalus import prose
 from pandalus.checks import Check
 from pandalus.errors import InputError
-from pandalus.records import Records, find_label, raise_faults, read_table, spell_alike
+from pandalus.records import Records, find_label, raise_faults, spell_alike
 from pandalus.trawl_biomass import rules, seasons, strata
 from pandalus.trawl_biomass.ages import Biology
 from pandalus.trawl_biomass.biomass import require_inputs
@@ -94,7 +94,8 @@ def read_survey(**given: Any) -> Survey:
         tables["tows"] = filled
         doubts += coverage_doubts(tables, grounds, inputs.get("strata"))
     doubts += fishery_doubts(keys, inputs, tables, main, has_mask=bool(grounds))
-    checks = withhold(doubts, tables, tables[main]["year"].max(), keys.confirmed_years)
+    last_year = max(tables[key]["year"].max() for key in (main, "given_biomass") if key in tables)
+    checks = withhold(doubts, tables, last_year, keys.confirmed_years)
 
     tables = {key: rows.reset_index(drop=True) for key, rows in tables.items()}
     rates = {find_label(name, area_names, "area_rates"): rate for name, rate in keys.area_rates.items()}
@@ -126,8 +127,7 @@ def _read_tables(keys: RecordKeys) -> dict[str, Records]:
     for key, schema in schemas.items():
         if (source := getattr(keys, key)) is None or (key in _MAY_BE_MAPS and are_maps(source)):
             continue
-        records = read_table(source, schema, through=through)
-        seasons.split_dates(records)
+        records = seasons.read_dated(source, schema, through, needs_dates=first_month > 1 or bool(keys.cruise))
         seasons.to_fishing_years(records, first_month, keys.year)
         if records.frame.empty and {f"after {keys.year}", f"after {through}"} & set(records.dropped):
             if inputs and key != "strata":

@@ -59,11 +59,14 @@ def _zeros(tows: pd.DataFrame) -> Iterator[Doubt]:
     surveys = (tows["catch_kg"] == 0).groupby([tows[key] for key in SURVEY]).agg(empty="sum", n="size").reset_index()
     others = surveys.groupby(SURVEY[1:])[["empty", "n"]].transform("sum") - surveys[["empty", "n"]]
     is_nothing = surveys["empty"] == surveys["n"]
+    is_caught = (~is_nothing).groupby([surveys["year"], surveys["species"]]).transform("any")
+    lives_elsewhere = is_caught & (others["n"] > 0) & (others["empty"] == others["n"])
+    is_odd = is_nothing & ~lives_elsewhere
     found = (
-        f"No tow caught any for {text.places(surveys[is_nothing])}, which would make the biomass and the ceiling zero. "
+        f"No tow caught any for {text.places(surveys[is_odd])}, which would make the biomass and the ceiling zero. "
         "If the catch was lost or not recorded, leave those rows out."
     )
-    check = verdict("survey_catches", is_nothing.any(), found, "Every survey caught some of each of its species.")
+    check = verdict("survey_catches", is_odd.any(), found, "Every survey caught some of each species of its ground.")
     is_sudden = is_nothing & ((others["empty"] / others["n"]) ** surveys["n"] < _BEYOND_CHANCE)
     yield Doubt(check, surveys.loc[is_sudden, SURVEY], "every catch is zero, as if the figures were lost")
 
@@ -109,6 +112,9 @@ def _cruises(tows: pd.DataFrame) -> Iterator[Doubt]:
     if "month" not in tows:
         return
     number = cruise_numbers(tows)
+    if "stratum" in tows:  # legs that share no stratum are one survey, and their densities may well differ
+        visits = number.groupby([tows[key] for key in [*_PLACE, "stratum"]]).transform("nunique")
+        number = number.mask(visits.fillna(2).groupby([tows[key] for key in _PLACE]).transform("max") == 1, 1)
     parted, differ = tows.loc[number > 1, _PLACE].drop_duplicates(), _differ(tows, number)
     found = ""
     if len(parted):
@@ -124,7 +130,9 @@ def _cruises(tows: pd.DataFrame) -> Iterator[Doubt]:
             'Choose one, with "cruise: first" or "cruise: last", or give "fishing_year_starts" if a survey runs '
             "into January."
         )
-    check = verdict("cruises", found, found, "Each year's tows on a ground were made in one run of months.")
+    check = verdict(
+        "cruises", found, found, "Each year's tows on a ground, or in each stratum, were made in one run of months."
+    )
     yield Doubt(check, differ[SURVEY], "cruises that found different densities are pooled")
 
 

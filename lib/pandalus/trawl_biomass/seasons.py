@@ -4,13 +4,32 @@ from collections.abc import Mapping
 from typing import Literal
 
 import pandas as pd
+import pandera.pandas as pa
 
-from pandalus.records import Records
+from pandalus.checks import Check
+from pandalus.records import Input, Records, read_table
 from pandalus.trawl_biomass.design import month_in_year
 from pandalus.trawl_biomass.doubts import among
 
 
-def split_dates(records: Records) -> None:
+def read_dated(source: Input, schema: pa.DataFrameSchema, through: int | None, *, needs_dates: bool) -> Records:
+    """Read a table. Dates that cannot be read are passed over if the file gives in other columns what is needed."""
+    records = read_table(source, schema, through=through)
+    _split_dates(records)
+    is_unreadable = any('column "date"' in fault.casefold() for fault in records.faults)
+    if needs_dates or "date" not in schema.columns or not is_unreadable:
+        return records
+    undated = read_table(source, schema.remove_columns(["date"]), through=through)
+    needed = {"year", "month", "day"} if "day" in schema.columns else {"year"}
+    if undated.faults or not needed <= set(undated.frame):
+        return records
+    if "month" not in undated.frame:
+        detail = f"{records.faults[0]} No date of that file is used, so nothing that needs its months is tested."
+        undated.warn(Check("file_dates", "warn", detail))
+    return undated
+
+
+def _split_dates(records: Records) -> None:
     """Fill ``year``, ``month`` and ``day`` from a ``date``, where the file has that in their place."""
     frame = records.frame
     if "date" not in frame or {"year", "month", "day"} <= set(frame) or not records.whole:
@@ -31,10 +50,11 @@ def to_fishing_years(records: Records, first_month: int, through: int | None) ->
     if "year" not in rows or records.faults:
         return
     if first_month > 1 and "month" in rows:
-        year = rows["year"] - (rows["month"] < first_month)
-        if "date" in rows:  # a file with dates may already name its fishing years
+        year = rows["year"]
+        if "date" in rows:  # a file with dates may name its seasons by the year in which they begin, or end
             dated = pd.to_datetime(rows["date"], format="ISO8601", errors="coerce").dt.year
-            year = year.mask(dated == rows["year"] + 1, rows["year"])
+            year = year.mask((dated - year).abs() == 1, dated).astype(int)
+        year = year - (rows["month"] < first_month)
         records.frame = rows.assign(year=year, month_in_year=(rows["month"] - first_month) % 12 + 1)
     if through is not None:
         records.leave_out(records.frame["year"] > through, f"after {through}")

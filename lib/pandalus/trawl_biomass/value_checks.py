@@ -127,7 +127,7 @@ def value_doubts(inputs: Mapping[str, Records], tables: Mapping[str, pd.DataFram
             tested += [measure.noun] * _can_judge(measure, rows[keys], values)
         if not (found or tested):
             continue
-        remedy = f'Correct {records.name}, or give its unit under "units".'
+        remedy = f'If that is an error, correct {records.name}, or give its unit under "units".'
         check = verdict(
             f"{key}_values",
             found,

@@ -68,7 +68,7 @@ def closures(table: pd.DataFrame) -> str:
 
 def ground_closures(by_ground: pd.DataFrame, ceilings: pd.DataFrame) -> str:
     """The grounds that close in an area that does not."""
-    rows = matching(in_last_year(by_ground), status="closed")
+    rows = matching(by_ground, year=ceilings["year"].max(), status="closed")
     rows = rows[~among(rows, matching(ceilings, status="closed"))] if len(rows) else rows
     names = prose.listing(map(name, rows["ground"], rows["species"]), 4)
     return f"Nothing may be caught on {names}, though the rest of the area is not closed." if names else ""
