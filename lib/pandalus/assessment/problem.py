@@ -67,6 +67,10 @@ class Problem:
         """How many parameters the fit estimates, catchabilities included."""
         return len(self.limits) + int(np.isnan(self.log_q).sum())
 
+    def taken(self, rows: np.ndarray) -> np.ndarray:
+        """The removals of these problems, (years, problems). Here they all have the one history's."""
+        return self.removals
+
     def solve(
         self, start: np.ndarray, observed: np.ndarray | None = None, tolerance: float = 1e-10
     ) -> least_squares.Solution:
@@ -94,7 +98,7 @@ class Problem:
         values, chain = self._natural(x, rows)
         r, capacity, start = np.exp(values[:3])
         shape = values[3] if self.run.shape is None else self.run.shape
-        path, slopes = depletion_path(r, start, self.removals / capacity, shape)
+        path, slopes = depletion_path(r, start, self.taken(rows) / capacity, shape)
         seen, seen_slopes = path[self.positions], slopes[self.positions]
         if self.timing.any():
             late, after = self.timing[:, None], self.positions + (self.timing > 0)

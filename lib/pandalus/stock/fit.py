@@ -62,6 +62,10 @@ class Posterior:
         weights = self.weights[order]
         return float(np.interp(share, weights.cumsum() - weights / 2, values[order]))
 
+    def chance(self, holds: np.ndarray) -> float:
+        """Of something that is true or false of each draw."""
+        return float(self.weights @ holds)
+
     def picks(self, count: int) -> np.ndarray:
         """The rows of so many equally weighted draws, spread evenly over the last year's biomass."""
         order = np.argsort(self.biomass[:, -1] * self.r)

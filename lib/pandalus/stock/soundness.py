@@ -28,8 +28,8 @@ def why_unsound(fit: Posterior, observed: Observations) -> str:
         return "the index's CVs are 200% or more, so the state-space model learns nothing from it"
     if fit.effective_size < fit.size / 8:
         return "the state-space fit did not settle"
-    if 2 * fit.quantile(fit.u_msy, 0.5) >= 1.5:
+    if fit.chance(2 * fit.u_msy >= 1.5) >= 0.5:
         return "the state-space model's growth rate is too fast for yearly steps"
-    if fit.quantile(fit.biomass.max(axis=1) / fit.capacity, 0.5) > 5:
+    if fit.chance(fit.biomass.max(axis=1) > 5 * fit.capacity) > 0.5:
         return "the state-space model's stock reaches five times its unfished size, so K or its prior is far too small"
     return ""
