@@ -13,10 +13,12 @@ from pandalus.build.fingerprint import digest, file_hash
 from pandalus.build.kept_inputs import keep_inputs
 from pandalus.build.report_file import Report
 from pandalus.build.reuse import Earlier, new_entry, result_paths
+from pandalus.progress import latest_progress
 from pandalus.records.source import File
 from pandalus.simulated import is_marked
 
 Say = Callable[[str], None]
+_PROGRESS_SECONDS = 10
 
 
 def make_chapters(
@@ -35,7 +37,11 @@ def make_chapters(
         while waiting or running:
             plan = next((plan for plan in waiting if set(report.needs(plan)) <= set(done)), None)
             if plan is None or len(running) >= workers:
-                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                finished = wait(running, _PROGRESS_SECONDS, FIRST_COMPLETED).done
+                for name, _ in () if finished else running.values():
+                    if words := latest_progress(folder, name):
+                        say(f"  {name}: {words}")
+                for future in finished:
                     future.result()
                     name, started = running.pop(future)
                     done.append(name)
