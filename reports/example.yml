@@ -24,6 +24,21 @@ chapters:
     models: [schaefer, fox, pella_tomlinson, state_space]
     error: lognormal
 
+  harvest_strategy:
+    catch: ../data/simulated/stock_harvest.csv
+    index:
+      - file: ../data/simulated/stock_index.csv
+        filter: {series: Commercial}
+      - chapter: survey_indices
+        table: indices
+        columns: {index: estimate}
+        constants: {series: Survey}
+        filter: {scope: index, group: marketable, measure: kg}
+    rules: [paper, index, precautionary]
+    error: lognormal
+    replicates: 25   # few stocks and years, so that the example builds quickly; take the defaults for real advice
+    years: 15
+
   harvest_rate:
     pots: ../data/simulated/harvest_rate_pots.csv
     animals: ../data/simulated/harvest_rate_animals.csv

@@ -1,6 +1,9 @@
 # The source papers' own tables, run again. data/published/README.md cites each one.
 title: The published assessments, run again
 seed: 1
+introduction: >-
+  These chapters run the source papers' own tables again. The harvest strategy is that of Prince William Sound's spot
+  shrimp, with the unfished biomass (K) fixed at the agency's value, since the published index cannot determine it.
 
 chapters:
   production_model:
@@ -15,6 +18,18 @@ chapters:
       K fixed: {fixed: {K: 2203766}}
       K and B0 fixed: {fixed: {K: 2203766, B0: 772420}}
       State-space with K fixed: {model: state_space, fixed: {K: 2203766}}
+
+  harvest_strategy:
+    catch:
+      file: ../data/published/pws_table08_implied_removals.csv
+      columns: {catch: removals_lb}
+    index:
+      file: ../data/published/pws_table04_bpue_survey.csv
+      columns: {index: marketable_kg}
+    rules: [paper, alaska_2025, precautionary]
+    fixed: {K: 2203766}   # the agency's value, since the published index cannot fix the stock's size
+    error: lognormal      # with normal error the paper's model fails its checks on these tables, and gives no TAH
+    tune: false
 
   transition_to_female:
     cl50: ../data/published/pws_table12_cl50.csv

@@ -14,7 +14,8 @@ def test_a_notebook_runs_on_its_defaults_as_in_jupyterlab_and_writes_nothing(nam
     (tmp_path / "notebooks").mkdir()
     path = packaged_notebooks()[name]
     notebook = nbformat.read(path, 4)
-    fewer = {"replicates": 40, "jitters": 0, "peels": 0, "profile_points": 0}  # the example's build has them in full
+    # The example's build has more of each.
+    fewer = {"replicates": 40, "years": 2, "jitters": 0, "peels": 0, "profile_points": 0}
     parameters = next(cell for cell in notebook.cells if "parameters" in cell.metadata.get("tags", []))
     parameters.source += "".join(f"\n{key} = {n}" for key, n in fewer.items() if key in notebook_defaults(path))
     NotebookClient(notebook, resources={"metadata": {"path": str(tmp_path / "notebooks")}}).execute()

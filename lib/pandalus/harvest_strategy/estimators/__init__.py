@@ -1,0 +1,1 @@
+"""The simulation: true stocks, an agency that sees only their records, and the measures of what follows."""

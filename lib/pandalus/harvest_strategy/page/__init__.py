@@ -1,0 +1,1 @@
+"""The chapter's sentences, tables and figures."""
