@@ -1,6 +1,7 @@
 """A table as text cells, and the operations on whole columns of them."""
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import zip_longest
 
@@ -47,7 +48,8 @@ class Grid:
     def decimal(self, places: Iterable[int]) -> str | None:
         """The decimal mark that these columns' numbers show."""
         columns = [self.cells[place] for place in places if place not in self.decimals]
-        if self.usual_decimal == "." and not any(cells.str.contains(",", regex=False).any() for cells in columns):
+        commas = (not _is_digits(cells) and cells.str.contains(",", regex=False).any() for cells in columns)
+        if self.usual_decimal == "." and not any(commas):
             return "."
         return decimal_mark((trim(cell) for cells in columns for cell in cells.unique()), self.usual_decimal)
 
@@ -86,18 +88,40 @@ def folded(cells: pd.Series) -> pd.Series:
     return values.take(codes).set_axis(cells.index)
 
 
-def has_letters(cells: pd.Series) -> bool:
-    """False only if no cell has one. Looking at the column's bytes as a whole is far quicker than at each cell."""
+def _byte_range(cells: pd.Series) -> tuple[int, int]:
+    """The least and greatest byte in a column. Looking at them as a whole is far quicker than at each cell."""
+    low, high = 255, 0
     for chunk in pyarrow.chunked_array(cells).chunks:
         _, offsets, content = chunk.buffers()
         if len(chunk) and content is not None:
             start, end = np.frombuffer(offsets, np.int64)[[chunk.offset, chunk.offset + len(chunk)]]
-            if np.frombuffer(content, np.uint8)[start:end].max(initial=0) >= ord("A"):
-                return True
-    return False
+            held = np.frombuffer(content, np.uint8)[start:end]
+            low, high = min(low, held.min(initial=255)), max(high, held.max(initial=0))
+    return low, high
+
+
+def has_letters(cells: pd.Series) -> bool:
+    """False only if no cell has one."""
+    return _byte_range(cells)[1] >= ord("A")
+
+
+def _is_digits(cells: pd.Series) -> bool:
+    """Whether the column has nothing but digits, points, minus signs and slashes."""
+    low, high = _byte_range(cells)
+    return low >= ord("-") and high <= ord("9")
+
+
+def plain_numbers(cells: pd.Series, kind: str = "double") -> np.ndarray | None:
+    """The column's values, if every cell is plain digits, with a decimal point if any."""
+    with suppress(pyarrow.ArrowInvalid):
+        if _is_digits(cells) and not cells.hasnans:
+            return pyarrow.chunked_array(cells).cast(kind).to_numpy().copy()
+    return None
 
 
 def is_blank(cells: pd.Series) -> pd.Series:
+    if _is_digits(cells):
+        return cells == ""
     if (blank := (cells < "!") | (cells > "~")).any():
         blank[blank] = each(cells[blank], lambda cell: not trim(cell)).to_numpy()
     return blank

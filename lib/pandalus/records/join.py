@@ -11,7 +11,7 @@ from pandalus.checks import Check
 from pandalus.errors import InputError
 from pandalus.records.cells import read_grid
 from pandalus.records.filters import apply_filters, decimal_of, filter_places, passes
-from pandalus.records.grid import TEXT, folded, group_numbers, is_blank
+from pandalus.records.grid import TEXT, folded, group_numbers, is_blank, plain_numbers
 from pandalus.records.labels import fold
 from pandalus.records.layout import clear_layout
 from pandalus.records.samples import names_species, warn_of_pooled_species
@@ -135,9 +135,9 @@ def _keys(first: Sheet, left: list[int], second: Sheet, right: list[int]) -> tup
     pairs = [pd.concat([first.cells[a], second.cells[b]], ignore_index=True) for a, b in zip(left, right, strict=True)]
     numbers = np.zeros(len(pairs[0]), dtype=np.int64)
     for cells in pairs:
-        codes, distinct = pd.factorize(cells)
-        alike, kinds = pd.factorize(folded(pd.Series(distinct)))
-        numbers = (pd.factorize(numbers)[0] * len(kinds) if numbers.any() else 0) + alike[codes]
+        whole = plain_numbers(cells, "int64")
+        codes, kinds = pd.factorize(folded(cells) if whole is None else whole)
+        numbers = (pd.factorize(numbers)[0] * len(kinds) if numbers.any() else 0) + codes
     ours = numbers[: len(first.cells)]
     ours[np.all([is_blank(first.cells[place]) for place in left], axis=0)] = -1
     return ours, pd.Series(numbers[len(ours) :], second.cells.index)

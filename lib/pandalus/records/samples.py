@@ -12,7 +12,7 @@ from pandalus import prose
 from pandalus.checks import Check
 from pandalus.records.dates import is_stamp
 from pandalus.records.filters import passes
-from pandalus.records.grid import folded, group_numbers
+from pandalus.records.grid import folded, group_numbers, plain_numbers
 from pandalus.records.labels import NO_DATA, fold_header, tidy
 from pandalus.records.records import PART
 from pandalus.records.sheet import Sheet
@@ -152,7 +152,8 @@ def check_repeated_units(sheet: Sheet, units: Units, species: list[int]) -> None
     """Where the estimators take a row for a unit, a unit in several rows has its catch averaged and not added."""
     if not (units.one_row and units.places) or sheet.source.verbatim:
         return
-    if not group_numbers(sheet.keys(units.places[:1])).duplicated().any():  # as is usual, and far quicker to see
+    numbers = plain_numbers(sheet.cells[units.places[0]])
+    if numbers is not None and pd.Index(numbers).is_unique:  # as is usual, and far quicker to see
         return
     unit = group_numbers(sheet.keys([*units.places, *species]))
     if not (repeats := unit.duplicated()).any():

@@ -45,7 +45,7 @@ def read_text(content: bytes, source: File, names: set[str]) -> Grid:
 
     check_size(lines := text.count("\n") + (not text.endswith("\n")), 1, source.name)
     try:
-        delimiter = max(",;\t|", key=best_header)
+        delimiter = max((mark for mark in ",;\t|" if mark == "," or any(mark in line for line in top)), key=best_header)
     except csv.Error:
         raise InputError(f"{source.name}: this is not a table of text. Save it as CSV or .xlsx.") from None
     check_size(lines, width := len(next(csv.reader(top, delimiter=delimiter))), source.name)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pandalus.records import units
-from pandalus.records.grid import UNCALCULATED
+from pandalus.records.grid import UNCALCULATED, plain_numbers
 from pandalus.records.labels import NO_DATA, TRUTH, fold, tidy, trim
 from pandalus.records.numerals import parse_number
 from pandalus.records.source import Value
@@ -37,6 +37,9 @@ class CellReader:
     parse: Callable[[str], object] | None = None
 
     def column(self, cells: pd.Series) -> Read:
+        if (whole := self._plain_column(cells)) is not None:
+            no_reasons = pd.Categorical.from_codes(np.full(len(cells), -1, np.int8), pd.Index([], dtype=object))
+            return pd.Series(whole, cells.index), pd.Series(no_reasons, cells.index)
         places, distinct = pd.factorize(cells)
         values, plain = self._plain_numbers(pd.Series(distinct))
         reasons = np.full(len(distinct), None, dtype=object)
@@ -69,6 +72,14 @@ class CellReader:
             if not is_code and (number := as_number(str(code), ".")) is not None:
                 found[number] = value
         return found
+
+    def _plain_column(self, cells: pd.Series) -> np.ndarray | None:
+        """The values of a column of numbers that needs nothing translated."""
+        if self.kind not in ("number", "integer") or self.codes or self.missing or self.scale != 1:
+            return None
+        values = plain_numbers(cells) if self.decimal == "." else None
+        largest = 1e5 if self.parse else 1e20  # a longer one may be a date
+        return values if values is not None and (np.abs(values) < largest).all() else None
 
     def _plain_numbers(self, cells: pd.Series) -> tuple[np.ndarray, np.ndarray]:
         """Most cells are plain digits, which need not be taken one at a time."""
