@@ -234,3 +234,11 @@ def test_rows_after_the_terminal_year_keep_their_values(load):
 def test_all_species_is_a_record_where_each_species_has_its_own_result(load):
     schema = pa.DataFrameSchema({"species": columns.label(), "biomass_t": columns.number()}, unique=["species"])
     assert values(load(schema, "species,biomass_t\npink,14\nspot,25\nAll species,39\n"), "biomass_t") == [14, 25, 39]
+
+
+def test_a_subtotal_is_no_series_and_sums_its_own_season(load):
+    fields = {"season": columns.number(whole=True), "series": columns.label(), "index": columns.number()}
+    text = "season,series,index\n1,A,3\n1,Subtotal,3\n2,A,5\n2,B,1\n2,Subtotal,6\n"
+    records = load(pa.DataFrameSchema(fields), text)
+    assert values(records, "index") == [3, 5, 1]
+    assert not records.checks

@@ -94,7 +94,7 @@ class Fields:
     @property
     def labels(self) -> list[int]:
         """The columns that say what a record is of."""
-        names = [name for name in self.places if name not in self.numbers or name in _CALENDAR]
+        names = [name for name in self.places if name not in self.numbers or name in (*_CALENDAR, "season")]
         return list(dict.fromkeys(self.places[name][0] for name in names))
 
     @property

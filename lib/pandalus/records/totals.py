@@ -16,6 +16,7 @@ from pandalus.records.sheet import Sheet
 _TOTAL = r"(?i)(?:^|[^a-z])(?:sub-?|sous-|grand )?(?:totals?|totaux|totalt|totales)(?:$|[^a-z])"
 _MAYBE = r"(?i)^\s*(?:all(?: \w+)?|both|combined|overall|statewide|coastwide|sum|summe|somme|ttl)\s*$"
 """These may also be a season or a place, so the row must add up."""
+_ONLY_A_TOTAL = r"(?i)^\s*(?:sub-?|sous-|grand )totals?\s*$"
 _MEAN = r"(?i)^\s*(?:mean|average|avg|sum|summe|somme)\b"
 _FEW = 20_000
 """Larger files are not typed by hand, and their totals, if they have any, are named."""
@@ -46,6 +47,7 @@ def leave_out_totals(
     # Where a number should stand, or in a label, the word is enough. In a remark, or among free codes, it is not.
     certain = words.filter(items=numbers).any(axis=1) | means.any(axis=1)
     named = words.filter(items=[place for place in labels if "*" not in asked.get(place, ())]).any(axis=1) & ~certain
+    named |= _matching(sheet, {n: texts[n] for n in labels if n in texts}, _ONLY_A_TOTAL, asked).any(axis=1) & ~certain
     for place, found in [*means.items(), *maybe.items()]:
         words[place] = found | words.get(place, False)
     if (suspect := words.any(axis=1)).any():
