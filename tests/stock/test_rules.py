@@ -39,7 +39,7 @@ def limit(name, known, **figures):
         ("ices", 0.29, 0),
         ("canada", 0.6, 0.5 * 0.2 * 300),
         ("canada", 0.39, 0),
-        ("precautionary", 0.55, 0.5 * 0.2 * 275 * 0.85),
+        ("precautionary", 0.55, 0.5 * 0.2 * 275 * 0.75),
         ("precautionary", 0.29, 0),
         ("precautionary", 2.0, 120),
     ],

@@ -28,7 +28,8 @@ def fit_checks(assessed: Assessment) -> list[Check]:
     drawn = verdict(
         "stocks_drawn",
         reason,
-        f"No plausible stocks can be drawn, as {reason}.",
+        f"No plausible stocks can be drawn, as {reason}."
+        + ' Firmer "priors", from what is known of the species, would help.' * ("MSY" in reason),
         "The state-space model has enough years of index, a settled fit, and a lower bound on MSY.",
         "fail",
     )

@@ -60,7 +60,7 @@ _NAMED: dict[str, dict[str, Any]] = {
     "alaska_2025": {"based_on": "alaska_2025", "commercial_closure": 0.4, "full_closure": 0.2},
     "hockey_stick": _ICES,
     "index": {"based_on": "index", "max_rise": 0.2, "max_fall": 0.3},
-    "precautionary": {"based_on": "precautionary", "trigger": 0.8, "limit": 0.3, "percentile": 35, "max_rise": 0.2},
+    "precautionary": {"based_on": "precautionary", "trigger": 0.8, "limit": 0.3, "percentile": 25, "max_rise": 0.2},
     "ices": _ICES,
     "canada": {"based_on": "hockey_stick", "trigger": 0.8, "limit": 0.4, "percentile": 50},
 }

@@ -124,7 +124,7 @@ def what_is_fixed(assessed: Assessment, unit: str) -> str:
     """The values that the results take as known, or nothing."""
     fit = assessed.fit
     held = [
-        f"{_FIXED[name]} at {weight(value, unit, 7) if name in ('K', 'B0') else f'{value:g}'}"
+        f"{_FIXED[name]} at {value:,.10g}" + f" {unit}" * (name in ("K", "B0"))
         for name, value in fit.run.fixed.model_dump(exclude_none=True, exclude={"q"}).items()
     ] + ["the catchability"] * bool(fit.run.fixed.q)
     return f"The report file fixes {prose.listing(held)}, and the results hold only if that is right." * bool(held)
