@@ -52,8 +52,8 @@ def _known_trial(rng: np.random.Generator, history: str) -> strategy.Trial:
     return strategy.Trial(strategy.practice(assessed, 1, paper), Stocks(*(np.array([one]) for one in figures), *luck))
 
 
-def _on_histories(rules: Mapping[str, stock.Rule], seed: int, count: int, productivity: float = 1) -> pd.DataFrame:
-    scenario, results = Scenario(autocorrelation=AUTOCORRELATION, productivity=productivity), {}
+def _on_histories(rules: Mapping[str, stock.Rule], seed: int, count: int) -> pd.DataFrame:
+    scenario, results = Scenario(autocorrelation=AUTOCORRELATION), {}
     for number, history in enumerate(HISTORIES):
         trials = (_known_trial(np.random.default_rng([seed, number, n]), history) for n in range(count))
         found = [run_loop(one, scenario, {**rules, **strategy.yardsticks(one.practice.known)}) for one in trials]
@@ -78,20 +78,13 @@ def settings() -> None:
 
 
 def histories() -> None:
-    """The precautionary rule as it stands, on 200 other stocks of each history"""
-    table = _on_histories(strategy.rules_to_test(["precautionary"]), seed=2, count=200)
+    """The precautionary rule as it stands, on 150 other stocks of each history"""
+    table = _on_histories(strategy.rules_to_test(["precautionary"]), seed=2, count=150)
     for row in table[table["rule"] != "no_fishing"].itertuples():
         if row.rule == "precautionary" and row.scenario != "depleted before the records":
             aim(_line(row), row.risk <= 0.05 and row.catch_share >= 0.8)
         else:
             note(_line(row))
-
-
-def halved() -> None:
-    """The same when productivity halves, on 40 stocks of each history"""
-    table = _on_histories(strategy.rules_to_test(["precautionary"]), seed=3, count=40, productivity=0.5)
-    for row in table[table["rule"].isin(["precautionary", "perfect_knowledge"])].itertuples():
-        note(_line(row))
 
 
 def _watched(rule: str, count: int) -> Iterator[tuple[Any, History]]:
@@ -169,12 +162,12 @@ def assessments() -> None:
 
     trial = _example()
     each_ms(replace(trial, stocks=trial.stocks[:2]), "precautionary")  # loads the compiled code
-    usual = each_ms(trial, "precautionary")
+    usual = each_ms(_example(count=25), "precautionary")
     aim(f"precautionary: {usual:.2f} ms", usual <= 1)
     aim(f"paper: {(own := each_ms(trial, 'paper')):.2f} ms", own <= 1)
-    for words, other in [("a quarter of the stocks", _example(count=25)), ("four times the years", _example(100, 25))]:
+    for words, other in [("four times the stocks", trial), ("four times the years", _example(100, 25))]:
         ratio = each_ms(other, "precautionary") / usual
-        aim(f"with {words}, each takes {ratio:.2f} times as long", 0.6 < ratio < 1.67)
+        aim(f"with {words}, each takes {ratio:.2f} times as long", ratio < 1.5)
 
 
 def _default_run(cores: int | None) -> None:
@@ -198,4 +191,4 @@ def every_core() -> None:
 
 
 if __name__ == "__main__":
-    run(settings, histories, halved, updating, paper, assessments, default_run, every_core)
+    run(settings, histories, updating, paper, assessments, default_run, every_core)

@@ -36,7 +36,7 @@ chapters:
         filter: {scope: index, group: marketable, measure: kg}
     rules: [paper, index, precautionary]
     error: lognormal
-    replicates: 25   # few stocks and years, so that the example builds quickly; take the defaults for real advice
+    replicates: 20   # few stocks and years, so that the example builds quickly; take the defaults for real advice
     years: 15
 
   harvest_rate:

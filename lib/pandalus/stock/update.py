@@ -14,7 +14,7 @@ from pandalus.stock.dynamics import grow
 from pandalus.stock.fit import Posterior, fit_stock
 from pandalus.stock.model import Assumptions, Observations
 
-_DRAWS, _FEWEST_ANCESTORS, _REFIT_SIZE = 2048, 40, 256
+_DRAWS, _FEWEST_ANCESTORS, _REFIT_SIZE = 2048, 100, 512
 _NOISE_ROWS = 128
 
 
