@@ -165,9 +165,13 @@ def assessments() -> None:
     usual = each_ms(_example(count=25), "precautionary")
     aim(f"precautionary: {usual:.2f} ms", usual <= 1)
     aim(f"paper: {(own := each_ms(trial, 'paper')):.2f} ms", own <= 1)
-    for words, other in [("four times the stocks", trial), ("four times the years", _example(100, 25))]:
+    past = len(trial.practice.known.observed.catch)
+    longer = (past + 2 * YEARS) / (
+        past + YEARS / 2
+    )  # the mean series, to which an assessment's time may be in proportion
+    for words, other, most in [("stocks", trial, 1.5), ("years", _example(4 * YEARS, 25), longer)]:
         ratio = each_ms(other, "precautionary") / usual
-        aim(f"with {words}, each takes {ratio:.2f} times as long", ratio < 1.5)
+        aim(f"with four times the {words}, each takes {ratio:.2f} times as long (aim: {most:.2f})", ratio <= most)
 
 
 def _default_run(cores: int | None) -> None:
