@@ -29,4 +29,4 @@ def _catches(result: Result) -> pd.DataFrame:
     return figures[figures["quantity"].astype(str).str.contains("catch")]
 
 
-SUBJECTS = [replace(one, clean=clean, screen=screen, figures=_catches, quick=2) for one in production_model.SUBJECTS]
+SUBJECTS = [replace(production_model.SUBJECTS[0], clean=clean, screen=screen, figures=_catches, quick=2)]

@@ -7,7 +7,6 @@ import pandas as pd
 
 from damage.subject import Damage, Flaw, Keys, Roles, Subject
 from pandalus.assessment.reading import read_fishery
-from pandalus.assessment.record_checks import record_checks
 from pandalus.checks import Check
 from pandalus.production_model.inputs import Parameters
 from simulation.production import simulate_series
@@ -26,8 +25,19 @@ def clean(seed: int) -> Keys:
     }
 
 
+def measured(seed: int) -> Keys:
+    """With 500 shrimp measured from each of the last eight years' catch, for the rfb rule."""
+    keys, rng = clean(seed), np.random.default_rng([seed, 1])
+    years = np.repeat(keys["catch"]["year"].iloc[-8:], 500)
+    shrimp = pd.DataFrame({"year": years, "length_mm": rng.normal(34, 4, len(years)).round()})
+    lengths = shrimp.groupby(["year", "length_mm"]).size().rename("frequency").reset_index()
+    rule = {"l_infinity": 49.2, "first_capture": 28, "max_rise": None, "max_fall": None}
+    return keys | {"lengths": lengths, "rule": "index", "harvest_rules": {"index": rule}, "replicates": 20}
+
+
 def screen(parameters: Parameters) -> list[Check]:
-    return record_checks(read_fishery(parameters.catch, parameters.index, unit=parameters.catch_unit))
+    fishery = read_fishery(parameters.catch, parameters.index, unit=parameters.catch_unit, lengths=parameters.lengths)
+    return fishery.checks
 
 
 def _scaled(keys: Keys, _: np.random.Generator, *, key: str, column: str, rows: slice, factor: float) -> Damage:
@@ -115,5 +125,6 @@ SUBJECTS = [
             "index/index_year_*": _IN_THE_NOISE,
         },
         screen=screen,
-    )
+    ),
+    Subject(measured, {"lengths": Roles(["frequency"], {"length_mm": 10})}, screen=screen, quick=0),
 ]

@@ -43,7 +43,10 @@ def _monthly_figures(result: Result) -> pd.DataFrame:
         result[name].query("month == 5 and year == year.max()") for name in ("monthly_index", "catch_at_size")
     )
     mean_mm = np.average(sizes["length_mm"], weights=sizes["catch"]) if len(sizes) else np.nan
-    figures = [["Index in May", *month[["index", "lower", "upper"]].iloc[0]], ["Mean length in May", mean_mm]]
+    figures = [
+        ["Index in May", *month[["index", "lower", "upper"]].iloc[0]],
+        ["Mean length in May", mean_mm, np.nan, np.nan],
+    ]
     return pd.DataFrame(figures, columns=["quantity", "estimate", "lower", "upper"]).assign(level=0.95)
 
 

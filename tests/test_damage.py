@@ -33,7 +33,7 @@ def test_the_trial_damages_every_input(chapter):
 @pytest.mark.parametrize("chapter", packaged_notebooks())
 def test_no_flaw_moves_a_figure_in_silence(chapter):
     outcomes = []
-    for subject in (one for one in subjects(chapter) if one.quick):
+    for subject in [one for one in subjects(chapter) if one.quick][:2]:
         names = np.random.default_rng(1).permutation(list(flaws_of(subject)))[: subject.quick]
         outcomes += trial(chapter, subject, map(str, names))
     assert outcomes

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from pandalus import breaks, prose
+from pandalus import breaks, prose, screening
 from pandalus.assessment.series_checks import each_series, series_checks
 from pandalus.checks import Check, verdict
 from pandalus.records import Records
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _CV_RANGE, _CV_STRAY = (0.01, 2), 5
 _FEWEST_SHARED = 5
+_MEAN_LENGTH_STRAY, _LENGTH_STRAY = 1.5, 8
 _REMOVALS = r"discard|bycatch|unreported|illegal|recreational|subsistence|noncommercial"
 
 
@@ -24,6 +25,7 @@ def record_checks(stock: "Fishery", confirmed: Collection[int] = ()) -> list[Che
     """Every check that has something to test. An absurd value in a ``confirmed`` year only warns."""
     catch, index = stock.inputs["catch"], stock.inputs["index"]
     others = [_index_cv(index), _index_years(index, catch), _counted_twice(catch, index), _file_columns(catch, index)]
+    others += [_length_values(stock.inputs["lengths"])] if "lengths" in stock.inputs else []
     return [*series_checks(catch, index, confirmed), *filter(None, others)]
 
 
@@ -48,6 +50,24 @@ def _index_cv(index: Records) -> Check | None:
             "follows these values and all but ignores any with a larger CV. Give a CV that holds all the error."
         )
     return verdict("index_cv", found, " ".join(found), "No CV looks like a percentage, or is implausibly small.")
+
+
+def _length_values(lengths: Records) -> Check:
+    rows = lengths.frame.assign(frequency=lengths.frame.get("frequency", 1.0))
+    years = rows["year"]
+    means = (rows["length_mm"] * rows["frequency"]).groupby(years).sum() / rows["frequency"].groupby(years).sum()
+    found = []
+    if len(stray := screening.stray_years(means, factor=_MEAN_LENGTH_STRAY)):
+        found.append(f"The mean length of {prose.years(stray.index)} is far from that of the years around it.")
+    if len(empty := means.index[means.isna()]):
+        found.append(f"No animal is counted in {prose.years(empty)}, so an earlier year's lengths may stand in.")
+    ratios = screening.far_from_usual(rows["length_mm"], years, factor=_LENGTH_STRAY)
+    counts = screening.standing_alone(rows["frequency"], years, factor=_LENGTH_STRAY)
+    if len(odd := ratios.index.union(counts.index)):
+        found.append(f"A length or its frequency is far out of line in {lengths.where(odd)}.")
+    effect = "The rfb rule's limit is in proportion to the last year's mean length. Check the values and their unit."
+    clear = "No length or frequency is far out of line with the others."
+    return verdict("length_values", found, " ".join([*found, effect]), clear)
 
 
 def _index_years(index: Records, catch: Records) -> Check:

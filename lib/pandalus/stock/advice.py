@@ -105,7 +105,8 @@ def _hockey_stick(rule: Rule, known: Knowledge, reference: float) -> Limit:
 
 def _index(rule: Rule, known: Knowledge, caps: tuple[float | None, float | None]) -> Limit:
     lengths = _length_ratios(rule, known)
-    method = rule.method or ("chr" if rule.reference_years else "rfb" if lengths else "rb")
+    is_measured = known.lengths is not None and bool(rule.reference_length or rule.l_infinity)
+    method = rule.method or ("chr" if rule.reference_years else "rfb" if is_measured else "rb")
     catch, m = known.recorded_catch, rule.index_multiplier or _MULTIPLIERS[method]
     previous = rules.recent_catch(catch) if known.previous_limit is None else known.previous_limit
     years = [year - known.first_year for year in rule.reference_years] or [y for y, f in lengths.items() if f > 1]
@@ -121,8 +122,13 @@ def _index(rule: Rule, known: Knowledge, caps: tuple[float | None, float | None]
     obstacles = {
         "no series has an index in the last three years": not current,
         f"the {method} rule needs {needs}": not parts,
+        'no animal is as long as "first_capture", so the two seem to be in different units': method == "rfb"
+        and is_measured
+        and not lengths,
         "the rfb rule needs a reference length, and lengths from the last three years": method == "rfb"
         and max(lengths, default=-inf) < len(known.observed.catch) - 3,
+        "the last mean length is under half or over twice the reference length, so the two seem to be in different "
+        "units": method == "rfb" and not 0.5 < lengths.get(max(lengths, default=0), 1) < 2,
         f"the {method} rule scales the previous limit or the last three years' catch, which is zero; "
         'give "previous_limit" a catch to start from': method != "chr" and not previous,
     }
