@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-HISTORIES = {
+HISTORIES: dict[str, list[tuple[float, float]]] = {
     "fished down and rebuilt": [(0, 0.3), (0.4, 1.7), (0.6, 0.3), (1, 0.8)],
     "fished ever harder": [(0, 0.1), (1, 1.8)],
     "lightly fished": [(0, 0.3), (1, 0.4)],

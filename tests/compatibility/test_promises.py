@@ -1,5 +1,6 @@
 """What was released keeps working. ``project/built`` is what format 1 kept of a build of ``project``."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -7,6 +8,8 @@ import pandas as pd
 import pytest
 
 from compatibility.names import broken, code_names
+from damage.run import write_project
+from damage.trial import subjects
 from pandalus.cli import main
 from support import build, readable_text, result
 
@@ -40,3 +43,12 @@ def test_a_released_project_still_builds_and_its_report_can_be_compared(tmp_path
     assert (revision["record"], revision["new"] - revision["old"]) == ("year 2010", 20_000)
     assert result(out, "what_changed", "records").set_index("input").loc["pots", "new"] == 18
     assert "What changed" in readable_text(out)
+
+
+def test_a_harvest_rate_built_before_it_had_a_criterion_verifies_on_square_roots(tmp_path):
+    keys = subjects("harvest_rate")[0].clean(1) | {"criterion": "square_roots", "replicates": 20}
+    out = build(write_project("harvest_rate", keys, tmp_path), formats="html")
+    manifest = json.loads((out / "manifest.json").read_text(encoding="utf-8"))
+    del manifest["chapters"]["harvest_rate"]["parameters"]["criterion"]
+    (out / "manifest.json").write_text(json.dumps(manifest), encoding="utf-8")
+    assert main(["verify", str(out)]) == 0

@@ -43,6 +43,10 @@ class ReducedModel(Keys):
     leave_out: list[Groups] = []
 
 
+FORMERLY = {"criterion": "square_roots"}
+"""What a built report that lacks one of these keys was made with."""
+
+
 class Parameters(Keys):
     pots: Input | None = None
     animals: Input

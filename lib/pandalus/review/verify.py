@@ -9,6 +9,7 @@ from pandalus import prose
 from pandalus.build.fingerprint import software
 from pandalus.build.kept_inputs import lacks_inputs, stored_parameters
 from pandalus.build.manifest import PREPARE, altered, files_in, notebook_entries, read_manifest
+from pandalus.build.notebooks import chapter_inputs
 from pandalus.errors import BuildError, InputError
 from pandalus.review.differences import difference, retired_checks
 from pandalus.review.rerun import rerun, table_sources
@@ -25,7 +26,7 @@ def verify(folder: Path, say: Callable[[str], None], jobs: int | None = None) ->
     entries = notebook_entries(manifest)
     lacking = {name: files for name, entry in entries.items() if (files := lacks_inputs(entry))}
     chapters = {
-        name: stored_parameters(entry, folder)
+        name: _former_defaults(name, folder) | stored_parameters(entry, folder)
         for name, entry in entries.items()
         if name not in lacking and not entry.get("withheld")
     }
@@ -56,10 +57,18 @@ def verify(folder: Path, say: Callable[[str], None], jobs: int | None = None) ->
     ]
     if any(entry.get("withheld") and name not in lacking for name, entry in entries.items()):
         unverified.append(f"{PREPARE} cannot be verified, since its tables were not kept.")
+    if differences and "pandalus code" in changed:
+        unverified.append("Another version of pandalus built this report, and a correction since may explain that.")
     if differences:
         raise BuildError("\n".join(differences + unverified))
     if unverified:
         raise InputError(unverified)
+
+
+def _former_defaults(chapter: str, folder: Path) -> dict[str, object]:
+    """A key that was added with a new default is given the old behaviour, unless the report has its own notebook."""
+    is_own = any((folder / "inputs" / "notebooks").glob(f"*{chapter}.ipynb"))
+    return {} if is_own else getattr(chapter_inputs(chapter), "FORMERLY", {})
 
 
 def _is_result(folder: Path, name: str, chapters: dict) -> bool:
