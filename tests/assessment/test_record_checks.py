@@ -153,3 +153,11 @@ def test_real_series_draw_only_these_warnings(agency_data):
         "skagerrak": {"index_years": "warn"},
         "swordfish": {"index_cv": "warn"},
     }
+
+
+def test_an_index_left_empty_in_the_last_year_is_named():
+    keys = clean(1)
+    index, last = keys["index"], keys["index"]["year"].max()
+    early, late = (index.assign(index=index["index"].mask(index["year"] == year)) for year in (last - 5, last))
+    assert_passes(read_fishery(keys["catch"], early).checks, "last_index")
+    assert_flags(read_fishery(keys["catch"], late).checks, "last_index", str(last), "row 31")

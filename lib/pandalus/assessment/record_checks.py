@@ -25,6 +25,7 @@ def record_checks(stock: "Fishery", confirmed: Collection[int] = ()) -> list[Che
     """Every check that has something to test. An absurd value in a ``confirmed`` year only warns."""
     catch, index = stock.inputs["catch"], stock.inputs["index"]
     others = [_index_cv(index), _index_years(index, catch), _counted_twice(catch, index), _file_columns(catch, index)]
+    others += [_last_index(index, catch)] if "with no index" in index.dropped else []
     others += [_length_values(stock.inputs["lengths"])] if "lengths" in stock.inputs else []
     return [*series_checks(catch, index, confirmed), *filter(None, others)]
 
@@ -79,6 +80,19 @@ def _index_years(index: Records, catch: Records) -> Check:
         "So the model cannot see how large the stock was then, and may misjudge how far it is fished down. Give the "
         "catches of those years, or estimates of them.",
         "No index is older than the first catch.",
+    )
+
+
+def _last_index(index: Records, catch: Records) -> Check:
+    last, seen = catch.frame["year"].max(), index.frame["year"].max()
+    blank = index.dropped.get("with no index", index.frame.iloc[:0])
+    blank = blank[(blank["year"] == last) & (seen < last)]
+    return verdict(
+        "last_index",
+        len(blank),
+        f"The index of {last} has no value ({index.where(blank.index)}), so today's stock is carried forward from "
+        f"the index of {seen}. Enter it if the survey was made.",
+        f"The index of {last} was not left empty.",
     )
 
 
