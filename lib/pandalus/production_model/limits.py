@@ -12,9 +12,7 @@ from pandalus.assessment.today import Assessment
 from pandalus.checks import Check, failed
 from pandalus.production_model.tah_checks import fit_stands
 from pandalus.records import units
-
-PAPERS = ("paper", "alaska_2025")
-STICKS = ("hockey_stick", "precautionary")
+from pandalus.stock.definitions import PAPERS, STICKS
 
 
 @dataclass(frozen=True)

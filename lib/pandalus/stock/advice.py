@@ -7,7 +7,7 @@ from math import inf, isnan, nan
 import numpy as np
 
 from pandalus.stock import index_rules, rules
-from pandalus.stock.definitions import Rule
+from pandalus.stock.definitions import PAPERS, Rule
 from pandalus.stock.fit import Posterior
 from pandalus.stock.index_rules import Lengths, combined
 from pandalus.stock.model import Observations
@@ -63,7 +63,7 @@ class Limit:
 
 def apply_rule(rule: Rule, known: Knowledge) -> Limit:
     """The whole catch that the rule allows in the year after the last of the catches."""
-    if rule.based_on in ("paper", "alaska_2025"):
+    if rule.based_on in PAPERS:
         return _paper(rule, known)
     if rule.based_on == "index":
         return _index(rule, known, (rule.max_rise, rule.max_fall))

@@ -11,6 +11,10 @@ from pandalus.parameters import Keys, Positive, Share, Year
 STANDARD = ("paper", "alaska_2025", "hockey_stick", "index", "precautionary")
 """The rules that every report sets side by side."""
 
+PAPERS = ("paper", "alaska_2025")
+STICKS = ("hockey_stick", "precautionary")
+"""The rules that rest on the paper's assessment, and those that rest on the state-space fit."""
+
 _NotNegative = Annotated[float, Field(ge=0)]
 Base = Literal["paper", "alaska_2025", "hockey_stick", "ices", "canada", "index", "precautionary"]
 

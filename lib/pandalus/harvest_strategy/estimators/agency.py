@@ -15,11 +15,10 @@ from pandalus.assessment.today import Assessment
 from pandalus.harvest_strategy.estimators.paper import PaperAssessor, PaperMethod
 from pandalus.harvest_strategy.estimators.surveys import Survey
 from pandalus.stock import Assumptions, Knowledge, Observations, Rule, apply_rule
+from pandalus.stock.definitions import PAPERS, STICKS
 from pandalus.stock.rules import recent_catch
 from pandalus.stock.update import start_running, update_fit
 
-PAPERS = ("paper", "alaska_2025")
-STICKS = ("hockey_stick", "precautionary")
 _FOR_TWO_YEARS = ("rb", "rfb")
 
 
