@@ -83,8 +83,8 @@ def subsampling() -> None:
     for line, met in _subsampled(5, 20, 1000, 12):
         aim(f"{line} (aim: within 0.01)", met)
     # Here the divisor of the ratio is the noisier catch, which adds a bias that only more sets remove.
-    for line, _ in _subsampled(20, 5, 1000, 12):
-        note(line)
+    for line, met in _subsampled(20, 5, 1000, 12):
+        aim(f"{line} (aim: within 0.01)", met)
 
 
 def subsampling_many_sets() -> None:

@@ -81,7 +81,7 @@ def histories() -> None:
     """The precautionary rule as it stands, on 150 other stocks of each history"""
     table = _on_histories(strategy.rules_to_test(["precautionary"]), seed=2, count=150)
     for row in table[table["rule"] != "no_fishing"].itertuples():
-        if row.rule == "precautionary" and row.scenario != "depleted before the records":
+        if row.rule == "precautionary":
             aim(_line(row), row.risk <= 0.05 and row.catch_share >= 0.8)
         else:
             note(_line(row))
